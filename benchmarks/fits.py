@@ -9,9 +9,9 @@ import pandas as pd
 
 import bayes_rt as rt
 from bayes_rt.inference.api import settings_from
-from bayes_rt.inference.pipeline import prepare
+from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.inference.runs import KernelRun
-from bayes_rt.inference.starts import chain_starts
+from bayes_rt.models import MODELS
 from benchmarks.common import JOHNS_HOPKINS, WINDOWS, parser, print_markdown
 
 REGIONS = [*WINDOWS, "Italy", "India"]
@@ -51,8 +51,9 @@ def sweep_microseconds(model, weeks, draws):
     dates = pd.date_range("2000-01-02", periods=weeks + 6, freq="7D")
     counts = rt.read_counts(pd.DataFrame({"date": dates, "new cases": rng.poisson(level)}))
     settings = settings_from(model=model, start=dates[6])
-    (inputs,) = prepare(counts, settings, [settings.serial_interval])
-    run = KernelRun(inputs, "gibbs", chain_starts(inputs, 1, None, rng), rng)
+    model, periods = MODELS[model], periods_of(counts, settings)
+    inputs = model.prepare(periods, settings.request, [settings.serial_interval]).middle
+    run = KernelRun(model, inputs, "gibbs", model.starts(inputs, 1, rng), rng)
     run.sample(50, 1, 1, lambda share: None)
     return timed(run.sample, 0, draws, 1, lambda share: None)[1] / (draws * run.sweeps) * 1e6
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayes_rt.counts import read_counts
+from bayes_rt.reading import read_counts
 from benchmarks.common import parser, print_markdown
 
 DAYS = 1000

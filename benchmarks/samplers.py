@@ -12,7 +12,7 @@ import nutpie
 import pandas as pd
 
 import bayes_rt as rt
-from bayes_rt.inference.runs import VARIABLES
+from bayes_rt.models import MODELS
 from bayes_rt.posterior.diagnostics import measure_mixing
 from benchmarks.common import JOHNS_HOPKINS, WINDOWS, parser, print_markdown
 
@@ -36,7 +36,7 @@ def peer(counts, options, draws, tune):
         compiled, draws=draws, tune=tune, chains=4, cores=1, seed=1, progress_bar=False
     )
     seconds = time.process_time() - began
-    kept = {name: trace.posterior[name].to_numpy() for name in VARIABLES[options["model"]]}
+    kept = {name: trace.posterior[name].to_numpy() for name in MODELS[options["model"]].variables}
     return measure_mixing(kept)[["ess_bulk", "ess_tail"]].min(axis=None) / seconds
 
 

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 import bayes_rt as rt
 from bayes_rt.estimators.penalized import build_problem, connected_groups
 from bayes_rt.estimators.regions import prepare
-from bayes_rt.estimators.settings import Settings
+from bayes_rt.estimators.settings import Estimator
 from bayes_rt.estimators.solvers import Problem, chambolle_pock, interior_point
 from bayes_rt.geography import match_regions, read_map, touching
 from bayes_rt.renewal import COVID_19
@@ -44,7 +44,7 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
 
 def raw_problem(counts: rt.Counts, method: str, start: str, end: str) -> Problem:
     """The papers' problem at the default penalties, on the largest connected group of regions."""
-    settings = Settings.of(method, raw=True)
+    settings = Estimator.of(method, raw=True)
     own = counts.by_region().values()
     regions = [prepare(region, start, end, COVID_19.daily, settings) for region in own]
     pairs = touching(match_regions(counts.regions, read_map(MAP)).shapes) if len(own) > 1 else []

@@ -5,6 +5,10 @@ import pandas as pd
 from arviz_stats.base import array_stats
 
 import bayes_rt as rt
+from bayes_rt.inference.api import settings_from
+from bayes_rt.inference.pipeline import periods_of
+from bayes_rt.models import MODELS
+from bayes_rt.reading import as_counts
 
 # A statistical check fails beyond this many Monte Carlo errors.
 ERRORS = 4.5
@@ -27,6 +31,13 @@ def quick_fit(counts, **options):
     fits = rt.fit_regions(counts, jobs=1, **{"seed": 1} | options)
     assert not fits.failures
     return next(iter(fits.values()))
+
+
+def prepared(counts, **options):
+    """The ensemble that a fit would sample."""
+    settings = settings_from(**options)
+    periods = periods_of(as_counts(counts), settings)
+    return MODELS[settings.model].prepare(periods, settings.request, [settings.serial_interval])
 
 
 def mean_error(draws):

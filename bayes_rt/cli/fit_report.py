@@ -8,14 +8,15 @@ from bayes_rt.cli.output import print_result, print_table, tell
 from bayes_rt.counts import Counts
 from bayes_rt.counts.periods import DAYS_IN, last_period_end
 from bayes_rt.errors import InputError
-from bayes_rt.inference.batch import Batch, saved_path
+from bayes_rt.inference.parallel.batch import Batch, saved_path
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.prediction import check_horizon
-from bayes_rt.posterior.record import Settings
-from bayes_rt.posterior.summary import COLUMNS, headline
+from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.settings import Settings
 from bayes_rt.tables import write_table
 from bayes_rt.text import printable
 
+_BASIS = ["region", "converged", "model", "si_mean", "si_sd"]
 _FORMATS = {"cases": ",.0f", "R": ".2f", "P(R>1)": ".2f"}
 
 
@@ -28,9 +29,10 @@ class FitReport:
         self._settings, self._project, self._folder = settings, project, folder
         self._projections: dict[str, pd.DataFrame] = {}
         self._reused = 0
+        self._one_region, self._headline = False, ""
 
     def announce(self, counts: Counts, style: str) -> None:
-        settings = self._settings
+        settings, self._one_region = self._settings, len(counts.regions) == 1
         if settings.period == "week" and counts.period == "day":
             last = last_period_end(counts, "week", settings.end, settings.week_ends)
             tell(f"Days are summed into weeks that end on {last.day_name()}s.")
@@ -41,6 +43,8 @@ class FitReport:
 
     def add(self, fit: Fit, new: bool) -> None:
         self._reused += not new
+        if self._one_region:
+            self._headline = fit.headline()
         for note in fit.notes:
             tell(f"{fit.region}: {note}")
         if self._project:
@@ -54,7 +58,7 @@ class FitReport:
 
     def finish(self, batch: Batch, style: str) -> None:
         summary, failures = batch.summary(), batch.failures()
-        if len(batch.regions) == 1 and failures:
+        if self._one_region and failures:
             raise InputError(*failures.values())
         projected = {name: self._projections.get(name) for name in batch.regions}
         ahead = None
@@ -63,7 +67,7 @@ class FitReport:
         if style != "table":
             print_result(summary if ahead is None else _with_projection(summary, ahead), style)
         elif not summary.empty:
-            self._print_for_people(summary, ahead, one_region=len(batch.regions) == 1)
+            self._print_for_people(summary, ahead)
         for region, reason in failures.items():
             tell(f"{region} failed: {reason}")
         if self._folder is not None and not summary.empty:
@@ -78,17 +82,17 @@ class FitReport:
         return f"Model {self._settings.model}; serial interval {self._settings.serial_interval}."
 
     def _draw(self, fit: Fit, path: Path) -> None:
-        from bayes_rt.reports.style import save_plot, stamp_of
+        from bayes_rt.plots.style import save_plot, stamp_of
+        from bayes_rt.posterior.figures import fit_figure
 
-        project = self._project if fit.region in self._projections else 0
-        stamp = f"{path.with_suffix('.nc').stat().st_mtime_ns} {self._settings.level} {project}"
+        ahead, level = self._projections.get(fit.region), self._settings.level
+        projected = 0 if ahead is None else len(ahead)
+        stamp = f"{path.with_suffix('.nc').stat().st_mtime_ns} {level} {projected}"
         if stamp_of(path) != stamp:
-            save_plot(fit.plot(project=project)[0], path, stamp)
+            save_plot(fit_figure(posterior_of(fit), level, ahead, None)[0], path, stamp)
 
-    def _print_for_people(
-        self, summary: pd.DataFrame, ahead: pd.DataFrame | None, one_region: bool
-    ) -> None:
-        level = self._settings.level
+    def _print_for_people(self, summary: pd.DataFrame, ahead: pd.DataFrame | None) -> None:
+        level, one_region = self._settings.level, self._one_region
         date = "week to" if self._settings.period == "week" else "day"
         interval = f"{level * 100:g}% interval"
         rows = summary if one_region else _latest(summary)
@@ -122,7 +126,7 @@ class FitReport:
             )
             print_table(table.drop(columns=hidden), _FORMATS)
         if one_region:
-            print(f"\n{headline(summary, level)}")
+            print(f"\n{self._headline}")
 
 
 def _ranges(lower: pd.Series, upper: pd.Series, spec: str) -> list[str]:
@@ -149,7 +153,7 @@ def _latest(summary: pd.DataFrame) -> pd.DataFrame:
 
 def _with_projection(summary: pd.DataFrame, ahead: pd.DataFrame) -> pd.DataFrame:
     """Projected periods as further rows, in columns of their own: none can pass for an estimate."""
-    constants = summary.drop_duplicates("region")[["region", *COLUMNS[-5:-1]]]
+    constants = summary.drop_duplicates("region")[_BASIS]
     length = summary["end"].iloc[0] - summary["start"].iloc[0]
     rows = ahead.merge(constants).assign(start=lambda rows: rows["end"] - length, note="projection")
     position = {region: index for index, region in enumerate(constants["region"])}

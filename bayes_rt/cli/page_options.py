@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 from bayes_rt.cli.options import option
 from bayes_rt.errors import InputError
 
+_POINT_ESTIMATORS = ("joint", "spatial")
+
 
 @dataclass(frozen=True)
 class Page:
@@ -61,10 +63,14 @@ class Method:
     ] = None
 
     def __post_init__(self) -> None:
-        if self.fits is not None and self.method not in (None, "robust"):
+        if self.fits is not None and self.method in _POINT_ESTIMATORS:
             raise InputError(f"--fits shows saved fits, so leave out --method {self.method}.")
         if self.neighbours is not None and self.method != "spatial":
             raise InputError("--neighbours goes with --method spatial.")
+
+    @property
+    def bayesian(self) -> bool:
+        return self.method not in (None, *_POINT_ESTIMATORS)
 
 
 GeojsonKey = Annotated[

@@ -12,16 +12,16 @@ from bayes_rt.cli.output import tell
 from bayes_rt.cli.page_options import Method, Page, SideFiles
 from bayes_rt.cli.source import Source
 from bayes_rt.counts import Counts
+from bayes_rt.counts.names import listed
 from bayes_rt.errors import InputError
 from bayes_rt.estimators import estimate
 from bayes_rt.files import prepare_folder, written_atomically
 from bayes_rt.geography import Shape, match_regions, read_map
-from bayes_rt.reports.pages import edition as editions
-from bayes_rt.reports.pages.edition import Captions, Edition
-from bayes_rt.reports.pages.population import read_population
-from bayes_rt.reports.pages.rendering import require_libraries
-from bayes_rt.reports.pages.tracks import Tracks, tracks_of
-from bayes_rt.reports.pages.wording import joined
+from bayes_rt.pages import edition as editions
+from bayes_rt.pages.edition import Captions, Edition
+from bayes_rt.pages.population import read_population
+from bayes_rt.pages.rendering import require_libraries
+from bayes_rt.pages.tracks import Tracks, tracks_of
 
 _MOST_NAMED = 40
 
@@ -104,12 +104,13 @@ class PageRun:
     def _tracks(self) -> Tracks:
         method = self.method
         options = {**asdict(self.window), "serial_interval": self.interval.build()}
-        if method.fits or method.method == "robust":
-            from bayes_rt.reports.pages.fits import fitted_tracks, saved_tracks
+        if method.fits or method.bayesian:
+            from bayes_rt.pages.fits import fitted_tracks, saved_tracks
 
             if method.fits:
                 return saved_tracks(self.counts, self._days, method.fits)
-            return fitted_tracks(self.counts, self._days, method.jobs, seed=method.seed, **options)
+            options |= {"model": method.method, "seed": method.seed}
+            return fitted_tracks(self.counts, self._days, method.jobs, **options)
         if method.neighbours:
             options["neighbours"] = method.neighbours
         elif method.method == "spatial":
@@ -174,5 +175,4 @@ class PageRun:
 
 
 def _some(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return joined([*names[:_MOST_NAMED], *([f"{more} more"] if more > 0 else [])])
+    return listed(names, _MOST_NAMED, show=str, mark="; " if "," in "".join(names) else ", ")

@@ -61,7 +61,7 @@ class Source:
 
     def read(self) -> "Counts":
         """Read the file, and state each guess on standard error."""
-        from bayes_rt.counts import read_counts
+        from bayes_rt.reading import read_counts
 
         options = asdict(self)
         counts = read_counts(options.pop("file"), **options)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt.counts.names import counted, listed
-from bayes_rt.counts.periods import Day, Periods, as_day, last_period_end, to_periods
+from bayes_rt.counts.periods import Day, Periods, as_day, empty_window, last_period_end, to_periods
 from bayes_rt.counts.reports import Counts, Period
 from bayes_rt.errors import InputError
 
@@ -29,11 +29,7 @@ def list_reports(
     if start is not None:
         inside &= reports["end"] >= as_day(start, "start")
     if not inside.any():
-        raise InputError(
-            f"No {period} ends in this window: the counts run from "
-            f"{counts.reports['start'].min().date()} to {counts.last_day.date()}. "
-            "Change --start or --end."
-        )
+        raise empty_window(counts, period)
     return reports[inside].reset_index(drop=True), notes
 
 

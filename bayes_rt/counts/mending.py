@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bayes_rt.arrays import Flags, Floats
+from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.counts.flags import Flag
 from bayes_rt.counts.periods import Periods
 
 _SKIPPED_BELOW = 0.15
@@ -40,15 +41,18 @@ class Mended:
         The count is a share of a report that covered several periods.
     unreported : array of bool
         The latest periods, whose reports are missing or seem not to be in yet.
-    notes : array of str
-        Empty, or why the count was not taken at face value.
+    flags : array of int
+        Why the count was not taken at face value, if it was not.
+    figures : array
+        The days that a flagged week lacks, or the periods that share a report.
     """
 
     count: Floats
     weight: Floats
-    shared: Flags
-    unreported: Flags
-    notes: np.ndarray
+    shared: Bools
+    unreported: Bools
+    flags: Ints
+    figures: Floats
 
 
 def mend(periods: Periods) -> Mended:
@@ -60,12 +64,13 @@ def mend(periods: Periods) -> Mended:
         weight=periods.resolution.copy(),
         shared=np.zeros(size, dtype=bool),
         unreported=np.zeros(size, dtype=bool),
-        notes=np.full(size, "", dtype=object),
+        flags=np.zeros(size, dtype=np.int64),
+        figures=np.zeros(size),
     )
-    draft.notes[periods.resolution < 1] = "part of a report was split with a neighbouring week"
+    draft.flags[periods.resolution < 1] = Flag.SPLIT
     _fill_missing_days(draft, periods)
-    _discard(draft, draft.count < 0, "negative count (a correction); treated as missing")
-    _discard(draft, np.isnan(periods.count), "missing")
+    _discard(draft, draft.count < 0, Flag.NEGATIVE)
+    _discard(draft, np.isnan(periods.count), Flag.MISSING)
     _share_catch_ups(draft, periods, limits)
     _discard_silences(draft, limits)
     _discard_late_periods(draft, limits)
@@ -88,34 +93,34 @@ def filled_imports(periods: Periods) -> Floats:
     return interpolate(np.where(periods.imported >= 0, periods.imported, np.nan))
 
 
-def runs(flags: Flags) -> list[slice]:
+def runs(flags: Bools) -> list[slice]:
     """The stretches over which `flags` holds."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [slice(first, stop) for first, stop in edges.reshape(-1, 2).tolist()]
 
 
-def _discard(draft: Mended, where: Flags | int, note: str) -> None:
-    draft.count[where], draft.weight[where], draft.notes[where] = np.nan, 0, note
+def _discard(draft: Mended, where: Bools | int, flag: Flag) -> None:
+    draft.count[where], draft.weight[where], draft.flags[where] = np.nan, 0, flag
 
 
-def _discard_known(draft: Mended, stretch: slice, note: str) -> None:
-    """Discard a stretch, but let what was already missing keep its own note."""
+def _discard_known(draft: Mended, stretch: slice, flag: Flag) -> None:
+    """Discard a stretch, but let what was already missing keep its own flag."""
     where = np.zeros(len(draft.count), dtype=bool)
     where[stretch] = True
-    _discard(draft, where & ~np.isnan(draft.count), note)
+    _discard(draft, where & ~np.isnan(draft.count), flag)
 
 
 def _fill_missing_days(draft: Mended, periods: Periods) -> None:
     missing = periods.days_missing
     filled = interpolate(periods.daily.ravel()).reshape(periods.daily.shape).sum(axis=1)
     for week in np.flatnonzero((missing > 0) & (missing < periods.days)):
-        days = "1 day" if missing[week] == 1 else f"{missing[week]} days"
+        draft.figures[week] = missing[week]
         if missing[week] > _MOST_DAYS_FILLED:
-            _discard(draft, int(week), f"{days} missing; the week is treated as missing")
+            _discard(draft, int(week), Flag.DAYS_MISSING)
         else:
             draft.count[week] = filled[week]
             draft.weight[week] *= 1 - missing[week] / periods.days
-            draft.notes[week] = f"{days} missing; filled in"
+            draft.flags[week] = Flag.DAYS_FILLED
 
 
 def _share_catch_ups(draft: Mended, periods: Periods, limits: Limits) -> None:
@@ -139,9 +144,8 @@ def _share_catch_ups(draft: Mended, periods: Periods, limits: Limits) -> None:
         shape = (after / before) ** steps if before > 0 and after > 0 else np.ones_like(steps)
         count[block] = count[block].sum() * shape / shape.sum()
         draft.weight[block], draft.shared[block] = 1 / _length(block), True
-        span = f"{_length(block)} {limits.unit}s"
-        draft.notes[block] = f"skipped report; shares a catch-up over {span}"
-        draft.notes[block.stop - 1] = f"catch-up report; shared over {span}"
+        draft.flags[block], draft.figures[block] = Flag.SKIPPED, _length(block)
+        draft.flags[block.stop - 1] = Flag.CATCH_UP
 
 
 def _skips_then_catch_ups(count: Floats, stated: list[slice], limits: Limits) -> list[slice]:
@@ -196,11 +200,11 @@ def _discard_silences(draft: Mended, limits: Limits) -> None:
         long = _length(silence) > limits.longest_skip
         if resumed < limits.busy and not long:
             continue
-        _discard_known(draft, silence, "zero after a busy period; treated as missing")
+        _discard_known(draft, silence, Flag.SILENCE)
         following = np.nan_to_num(count[silence.stop + 1 :][:1]).sum()
         usual = following if long else max(following, count[silence.start - 1])
         if resumed >= max(limits.busy, _BACKLOG_ABOVE * usual):
-            _discard(draft, silence.stop, "backlog after a silence; treated as missing")
+            _discard(draft, silence.stop, Flag.BACKLOG)
 
 
 def _discard_late_periods(draft: Mended, limits: Limits) -> None:
@@ -209,11 +213,11 @@ def _discard_late_periods(draft: Mended, limits: Limits) -> None:
     last = with_cases[-1] if len(with_cases) else size - 1
     # A dump that was discarded was busy too, and so the zeros after it are no more real.
     if size - 1 - last > limits.longest_delay and count[last] >= limits.busy:
-        _discard_known(draft, slice(last + 1, size), "reporting seems to have stopped")
+        _discard_known(draft, slice(last + 1, size), Flag.STOPPED)
     for late in range(min(limits.longest_delay, size - 1), 0, -1):
         before = count[-late - 1]
         if before >= limits.busy and not (count[-late:] >= _SKIPPED_BELOW * before).any():
-            _discard_known(draft, slice(size - late, size), "perhaps not reported yet")
+            _discard_known(draft, slice(size - late, size), Flag.LATE)
             break
     draft.unreported[:] = np.logical_and.accumulate(np.isnan(count[::-1]))[::-1]
 

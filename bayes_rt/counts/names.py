@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import SupportsInt
 
 from bayes_rt.errors import InputError
@@ -56,11 +56,13 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
+def listed(
+    names: Iterable[str], most: int = 8, show: Callable[[str], str] = quoted, mark: str = ", "
+) -> str:
     """Some names for a message, and how many more there are."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
+    return mark.join(map(show, names[:most])) + more
 
 
 def counted(number: SupportsInt, noun: str) -> str:

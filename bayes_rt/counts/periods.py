@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Flags, Floats, Ints
+from bayes_rt.arrays import Bools, Floats, Ints
 from bayes_rt.counts.reports import Counts, Period
 from bayes_rt.errors import InputError
 
 Day = str | dt.date | np.datetime64
 DAYS_IN = {"day": 1, "week": 7}
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Periods:
     def days_missing(self) -> Ints:
         return np.isnan(self.daily).sum(axis=1)
 
-    def since(self, start: Day | None) -> Flags:
+    def since(self, start: Day | None) -> Bools:
         """Which periods belong to a window that opens on `start`."""
         if start is None:
             return np.ones(len(self.ends), dtype=bool)
@@ -97,6 +97,25 @@ def last_period_end(
             )
         weekday = pinned
     return last - pd.Timedelta(days=(last.weekday() - weekday) % 7)
+
+
+def window_days(
+    counts: Counts, period: Period, start: Day | None, end: Day | None, week_ends: str | None = None
+) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last day of the window that the counts cover."""
+    opens, last = counts.reports["start"].min(), last_period_end(counts, period, end, week_ends)
+    first = opens if start is None else max(opens, as_day(start, "start"))
+    if first > last:
+        raise empty_window(counts, period)
+    return first, last
+
+
+def empty_window(counts: Counts, period: Period) -> InputError:
+    return InputError(
+        f"The window holds no whole {period} of the counts, which run from "
+        f"{counts.reports['start'].min().date()} to {counts.last_day.date()}. "
+        "Check --start and --end."
+    )
 
 
 def to_periods(
@@ -159,7 +178,7 @@ def to_periods(
 
 
 def _weekday_number(name: str) -> int:
-    for number, weekday in enumerate(_WEEKDAYS):
-        if len(name) >= 3 and weekday.startswith(name.lower()):
+    for number, weekday in enumerate(WEEKDAYS):
+        if len(name) >= 3 and weekday.lower().startswith(name.lower()):
             return number
     raise InputError(f"--week-ends must be a weekday, such as thu, not {name!r}.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bayes_rt.counts import Counts, as_counts
+from bayes_rt.counts import Counts
 from bayes_rt.counts.periods import Day, to_periods
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.estimators.epiestim import baseline_rows
@@ -14,7 +14,8 @@ from bayes_rt.estimators.notes import named, remarks_as_notes, tuning_notes, unu
 from bayes_rt.estimators.penalized import solve_regions
 from bayes_rt.estimators.regions import prepare
 from bayes_rt.estimators.result import Estimate
-from bayes_rt.estimators.settings import Penalty, Settings
+from bayes_rt.estimators.settings import Estimator, Penalty
+from bayes_rt.reading import as_counts
 from bayes_rt.renewal import COVID_19, SerialInterval
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ def estimate(
         "solver": solver,
         "level": level,
     }
-    settings = Settings.of(method, raw, **tuning)
+    estimator = Estimator.of(method, raw, **tuning)
     graph = {"neighbours": neighbours, "geojson": geojson, "geojson_key": geojson_key}
     counts, interval = as_counts(counts), serial_interval or COVID_19
     _check(counts, interval, method)
@@ -104,9 +105,9 @@ def estimate(
         try:
             if method in ("cori", "nash"):
                 periods = to_periods(own, "week" if method == "nash" else "day", end, week_ends)
-                rows[name], remarks[name] = baseline_rows(periods, start, interval, settings.level)
+                rows[name], remarks[name] = baseline_rows(periods, start, interval, estimator.level)
             else:
-                prepared.append(prepare(own, start, end, interval.daily, settings))
+                prepared.append(prepare(own, start, end, interval.daily, estimator))
                 remarks[name] = prepared[-1].remarks
         except InputError as error:
             failures[name] = str(error)
@@ -119,7 +120,7 @@ def estimate(
         rows = {region.name: region.rows(R=region.series.ratio()) for region in prepared}
     elif prepared:
         pairs = [pair for pair in pairs if failures.keys().isdisjoint(pair)]
-        rows, problems = solve_regions(prepared, pairs, settings)
+        rows, problems = solve_regions(prepared, pairs, estimator)
     table = pd.concat([rows[name] for name in remarks], ignore_index=True)
     if table["R"].isna().all():
         raise InputError("Too few days have both a count and earlier cases to give any R.")
@@ -127,7 +128,7 @@ def estimate(
         last = table["date"].max()
         notes.append(f"Weeks end on {last.day_name()}s; the daily counts are rebuilt from them.")
     notes += remarks_as_notes(remarks)
-    if settings.tuned:
+    if estimator.tuned:
         notes += tuning_notes(prepared, problems)
     if not all(problems.get("converged", [])):
         table["converged"] = table["region"].map(problems.set_index("region")["converged"])

@@ -35,9 +35,9 @@ def cori(
     """R's Gamma posterior, from the window of days 2 to 8. A NaN count is left out."""
     count = np.maximum(count, 0.0)
     known = ~np.isnan(count)
-    pressure = infectiousness(interpolate(count) + imported, _weights(serial_interval))
+    daily_infectiousness = infectiousness(interpolate(count) + imported, _weights(serial_interval))
     shape = _PRIOR_SHAPE + _window_sums(np.where(known, count, 0))
-    rate = _PRIOR_RATE + _window_sums(np.where(known, pressure, 0))
+    rate = _PRIOR_RATE + _window_sums(np.where(known, daily_infectiousness, 0))
     rate[(np.arange(len(count)) < _WINDOW) | (_window_sums(known * 1.0) == 0)] = np.nan
     lower, upper = (special.gammaincinv(shape, p) for p in ((1 - level) / 2, (1 + level) / 2))
     return Baseline(count, shape / rate, lower / rate, upper / rate, rate - _PRIOR_RATE)
@@ -69,8 +69,8 @@ def _rebuild_days(weekly: Floats, weights: Floats, imported: Floats | float) -> 
     sustained = np.maximum.accumulate(sustained)
     daily = np.repeat(weekly / 7, 7)
     for _ in range(_ROUNDS):
-        pressure = infectiousness(daily + imported, weights).reshape(-1, 7).sum(axis=1)
-        reproduction = (_PRIOR_SHAPE + weekly) / (_PRIOR_RATE + pressure)
+        weekly_infectiousness = infectiousness(daily + imported, weights).reshape(-1, 7).sum(axis=1)
+        reproduction = (_PRIOR_SHAPE + weekly) / (_PRIOR_RATE + weekly_infectiousness)
         rate = np.interp(reproduction, sustained, _GROWTH_RATES).round(3)
         rate[0] = 0
         shape = np.exp(rate[:, None] * np.arange(7))

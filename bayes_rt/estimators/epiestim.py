@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Flags
+from bayes_rt.arrays import Bools
 from bayes_rt.counts.mending import filled_imports
 from bayes_rt.counts.periods import Day, Periods, as_day
 from bayes_rt.errors import InputError
@@ -14,7 +14,7 @@ from bayes_rt.renewal import SerialInterval
 
 def baseline_rows(
     periods: Periods, start: Day | None, interval: SerialInterval, level: float
-) -> tuple[pd.DataFrame, dict[str, Flags]]:
+) -> tuple[pd.DataFrame, dict[str, Bools]]:
     """`cori` on days or `nash` on weeks, with the remarks on each day."""
     imported = filled_imports(periods)
     remarks = remarks_as_given(periods)

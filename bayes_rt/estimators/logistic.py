@@ -15,9 +15,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_rt.arrays import Floats
-from bayes_rt.counts import Counts, as_counts
+from bayes_rt.counts import Counts
 from bayes_rt.counts.periods import Day, as_day
 from bayes_rt.errors import InputError
+from bayes_rt.reading import as_counts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,9 +93,17 @@ class Sigmoid:
 
     def plot(self, axes: "Sequence[Axes] | None" = None) -> "Sequence[Axes]":
         """Four panels: the curves, the backtest's errors, and how c and the inflection moved."""
-        from bayes_rt.reports.sigmoid import plot_sigmoid
+        from bayes_rt.plots.sigmoid import plot_sigmoid
 
-        return plot_sigmoid(self, axes)
+        span = (self.cumulative.index[-1].date() - self.start).days
+        # With no slowdown the curves soon leave the data far below, and say nothing.
+        days = np.arange(span + (min(span // 2, 60) if self.slowdown else 3) + 1)
+        dates = pd.date_range(self.start, periods=len(days))
+        ceilings = self.summary().set_index("fit")["c"].to_dict()
+        curves = pd.DataFrame({name: getattr(self, name)(days) for name in ceilings}, dates)
+        warning = "" if self.slowdown else ". The data do not yet show a slowdown"
+        title, backtest = f"{self.region}: logistic fit{warning}", self._backtest.set_index("date")
+        return plot_sigmoid(self.cumulative, curves, ceilings, backtest, title, axes)
 
     @cached_property
     def _backtest(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from bayes_rt.arrays import Flags, Floats
+from bayes_rt.arrays import Bools, Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.mending import LIMITS, Mended, mend
 from bayes_rt.counts.periods import Periods, to_periods
@@ -25,7 +25,7 @@ _SPIKE_REACH = 21
 
 def spread_lumpy_weeks(
     counts: Counts, days: Periods, mended: Mended, spikes: Floats
-) -> tuple[Mended, Flags]:
+) -> tuple[Mended, Bools]:
     """The mended days less `spikes`, with lumpy weeks on a smooth curve; and which those are."""
     mended = replace(mended, count=mended.count - spikes)
     lumpy = np.zeros(len(days.ends), bool)

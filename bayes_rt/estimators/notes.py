@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Flags
+from bayes_rt.arrays import Bools
+from bayes_rt.counts.names import listed
 from bayes_rt.estimators.regions import Region
 from bayes_rt.estimators.settings import DEFAULTS, flag
 from bayes_rt.estimators.tuning import FEWEST_DAYS, can_tune
@@ -39,19 +40,19 @@ def tuning_notes(regions: list[Region], problems: pd.DataFrame) -> list[str]:
     return [f"{remark}: {named(names)}." for remark, names in remarks.items() if names]
 
 
-def remarks_as_notes(remarks: Mapping[str, Mapping[str, Flags]]) -> list[str]:
+def remarks_as_notes(remarks: Mapping[str, Mapping[str, Bools]]) -> list[str]:
     """One note for each kind of remark, which names the regions that it concerns most."""
     notes = []
     for remark in dict.fromkeys(remark for own in remarks.values() for remark in own):
         days = {name: int(np.sum(own.get(remark, 0))) for name, own in remarks.items()}
         most = sorted((name for name in days if days[name]), key=lambda name: -days[name])
         if most:
-            listed = named(f"{name} ({days[name]:,} day{'s' * (days[name] > 1)})" for name in most)
-            notes.append(f"{remark}: {listed}.")
+            concerned = named(
+                f"{name} ({days[name]:,} day{'s' * (days[name] > 1)})" for name in most
+            )
+            notes.append(f"{remark}: {concerned}.")
     return notes
 
 
 def named(regions: Iterable[str]) -> str:
-    names = list(regions)
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return listed(regions, _MOST_NAMED, show=str)

@@ -7,7 +7,7 @@ from scipy import sparse
 from bayes_rt.arrays import Floats, Ints
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.regions import Region
-from bayes_rt.estimators.settings import DEFAULTS, Settings
+from bayes_rt.estimators.settings import DEFAULTS, Estimator
 from bayes_rt.estimators.solvers import SOLVERS, Problem
 from bayes_rt.estimators.tuning import can_tune, tune
 
@@ -15,16 +15,16 @@ _MOST_BYTES = 4e9
 
 
 def solve_regions(
-    regions: list[Region], pairs: list[tuple[str, str]], settings: Settings
+    regions: list[Region], pairs: list[tuple[str, str]], estimator: Estimator
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """Each region's rows, and the table of `Estimate.diagnostics`."""
     rows, records = {}, []
-    for group, edges in connected_groups(regions, pairs if settings.lambda_space else []):
-        problem = build_problem(group, edges, settings)
-        solution = SOLVERS[settings.solver](problem)
+    for group, edges in connected_groups(regions, pairs if estimator.lambda_space else []):
+        problem = build_problem(group, edges, estimator)
+        solution = SOLVERS[estimator.solver](problem)
         for column, region in enumerate(group):
             cells = np.s_[-len(region.dates) :, column]
-            outlier = None if settings.method == "penalized" else solution.outlier[cells]
+            outlier = None if estimator.method == "penalized" else solution.outlier[cells]
             rows[region.name] = region.fitted_rows(solution.reproduction[cells], outlier)
             records.append(
                 {
@@ -56,10 +56,10 @@ def connected_groups(
     return groups
 
 
-def build_problem(group: list[Region], edges: Ints, settings: Settings) -> Problem:
+def build_problem(group: list[Region], edges: Ints, estimator: Estimator) -> Problem:
     days = max(len(region.dates) for region in group)
     needed = 16 * days * len(group) ** 2
-    if settings.solver == "interior-point" and needed > _MOST_BYTES:
+    if estimator.solver == "interior-point" and needed > _MOST_BYTES:
         raise InputError(
             f"{len(group)} connected regions over {days} days would take {needed / 1e9:.0f} GB. "
             "Choose fewer regions, a later --start, or --solver chambolle-pock."
@@ -73,20 +73,20 @@ def build_problem(group: list[Region], edges: Ints, settings: Settings) -> Probl
     data = side_by_side("count"), side_by_side("infectiousness"), side_by_side("weight")
     return Problem(
         *data,
-        *_penalties(group[0], settings),
-        settings.lambda_space,
+        *_penalties(group[0], estimator),
+        estimator.lambda_space,
         edges,
         share=side_by_side("share"),
     )
 
 
-def _penalties(region: Region, settings: Settings) -> tuple[float, float | None]:
+def _penalties(region: Region, estimator: Estimator) -> tuple[float, float | None]:
     """λ_time and λ_outlier. In a region with too few days to choose from, "auto" is the default."""
-    lambda_time, lambda_outlier = settings.lambda_time, settings.lambda_outlier
-    if settings.tuned and can_tune(region.series):
+    lambda_time, lambda_outlier = estimator.lambda_time, estimator.lambda_outlier
+    if estimator.tuned and can_tune(region.series):
         chosen = tune(region.series, lambda_time, lambda_outlier)
         return chosen.lambda_time, chosen.lambda_outlier
-    defaults = DEFAULTS[settings.method]
+    defaults = DEFAULTS[estimator.method]
     return (
         defaults["lambda_time"] if lambda_time == "auto" else lambda_time,
         defaults["lambda_outlier"] if lambda_outlier == "auto" else lambda_outlier,

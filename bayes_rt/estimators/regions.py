@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Flags, Floats
+from bayes_rt.arrays import Bools, Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.mending import filled_imports, mend
 from bayes_rt.counts.periods import Day, Periods, to_periods
@@ -17,7 +17,7 @@ from bayes_rt.estimators.series import (
     locally_scaled,
     median_filtered,
 )
-from bayes_rt.estimators.settings import Settings
+from bayes_rt.estimators.settings import Estimator
 from bayes_rt.renewal import infectiousness
 
 _FEWEST_DAYS = 2
@@ -34,7 +34,7 @@ class Region:
     dates: pd.DatetimeIndex
     reported: Floats
     series: DailySeries
-    remarks: dict[str, Flags]
+    remarks: dict[str, Bools]
 
     def rows(self, **columns: Floats) -> pd.DataFrame:
         return pd.DataFrame(
@@ -57,21 +57,21 @@ class Region:
 
 
 def prepare(
-    counts: Counts, start: Day | None, end: Day | None, weights: Floats, settings: Settings
+    counts: Counts, start: Day | None, end: Day | None, weights: Floats, estimator: Estimator
 ) -> Region:
     """The series that a method fits. Raises if the region's counts can say nothing of R."""
     periods = to_periods(counts, "day", end)
     history = int(periods.since(start).argmax())
     reported = periods.daily[history:, 0]
     require_counts(reported)
-    if settings.raw:
-        series, remarks = _as_reported(periods, history, weights, settings.alpha)
+    if estimator.raw:
+        series, remarks = _as_reported(periods, history, weights, estimator.alpha)
     else:
-        series, remarks = _mended(counts, periods, history, weights, settings.alpha)
+        series, remarks = _mended(counts, periods, history, weights, estimator.alpha)
     # In a graph, a region with no case is still a node, which joins its neighbours.
-    if not (series.infectiousness > 0).any() and settings.method != "spatial":
+    if not (series.infectiousness > 0).any() and estimator.method != "spatial":
         raise InputError("No day of the window follows a case, so R cannot be estimated.")
-    if series.problem(0).informative.sum() < _FEWEST_DAYS and settings.method != "ml":
+    if series.problem(0).informative.sum() < _FEWEST_DAYS and estimator.method != "ml":
         series = replace(series, estimable=np.zeros_like(series.estimable))
     remarks = {remark: days[history:] for remark, days in remarks.items()}
     too_few = ~series.estimable & ~remarks[_LATE]
@@ -85,7 +85,7 @@ def require_counts(count: Floats) -> None:
         raise InputError("Every count in the window is missing. Choose another --start or --end.")
 
 
-def remarks_as_given(periods: Periods) -> dict[str, Flags]:
+def remarks_as_given(periods: Periods) -> dict[str, Bools]:
     """What even a method that takes counts as given has to do with them, day by day."""
     daily = periods.daily.ravel()
     return {
@@ -96,14 +96,14 @@ def remarks_as_given(periods: Periods) -> dict[str, Flags]:
     }
 
 
-def _divided(periods: Periods) -> Flags:
+def _divided(periods: Periods) -> Bools:
     inside = np.isnan(periods.count) & ~np.isnan(periods.daily).all(axis=1)
     return np.repeat(inside | (periods.covers > 1), periods.days)
 
 
 def _as_reported(
     periods: Periods, history: int, weights: Floats, alpha: float | None
-) -> tuple[DailySeries, dict[str, Flags]]:
+) -> tuple[DailySeries, dict[str, Bools]]:
     count = np.maximum(periods.daily[:, 0], 0)
     if alpha is not None:
         count = median_filtered(count, alpha)
@@ -115,7 +115,7 @@ def _as_reported(
 
 def _mended(
     counts: Counts, periods: Periods, history: int, weights: Floats, alpha: float | None
-) -> tuple[DailySeries, dict[str, Flags]]:
+) -> tuple[DailySeries, dict[str, Bools]]:
     mended = mend(periods)
     spikes = lone_spikes(periods, mended)
     mended, lumpy = spread_lumpy_weeks(counts, periods, mended, spikes)

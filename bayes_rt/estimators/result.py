@@ -73,7 +73,7 @@ class Estimate:
         self, region: str | None = None, axes: "Sequence[Axes] | None" = None
     ) -> "Sequence[Axes]":
         """Panels of one region's counts, its R, and its outliers if the method has them."""
-        from bayes_rt.reports.estimate import plot_estimate
+        from bayes_rt.plots.estimate import plot_estimate
 
         regions = self.regions
         if region is None and len(regions) == 1:

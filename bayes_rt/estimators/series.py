@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bayes_rt.arrays import Flags, Floats
+from bayes_rt.arrays import Bools, Floats
 from bayes_rt.counts.mending import interpolate
 from bayes_rt.estimators.solvers import Problem
-from bayes_rt.renewal import infectiousness
+from bayes_rt.renewal import renormalised_infectiousness
 
 _SCALE_DAYS = 91
 _MEDIAN_DAYS = 15
@@ -29,7 +29,7 @@ class DailySeries:
     count: Floats
     infectiousness: Floats
     weight: Floats
-    estimable: Flags
+    estimable: Bools
     share: Floats
 
     def problem(self, lambda_time: float, lambda_outlier: float | None = None) -> Problem:
@@ -50,14 +50,16 @@ def globally_scaled(
     The first `history` days come before the window, and only add to Φ.
     """
     count = np.maximum(count, 0)
-    pressure = _renormalised(interpolate(count) + imported, weights)[history:]
+    infectiousness = renormalised_infectiousness(interpolate(count) + imported, weights)[history:]
     count = count[history:]
     known = count[~np.isnan(count)]
     spread = known.std(ddof=1) if len(known) > 1 else 0.0
     level = known.max(initial=0)
     # Constant counts have no spread but what rounding leaves.
     scale = spread if spread > 1e-9 * level else level or 1.0
-    return DailySeries(count, pressure, ~np.isnan(count) / scale, pressure > 0, np.ones(len(count)))
+    return DailySeries(
+        count, infectiousness, ~np.isnan(count) / scale, infectiousness > 0, np.ones(len(count))
+    )
 
 
 def locally_scaled(
@@ -67,13 +69,15 @@ def locally_scaled(
 
     `share` is how much of one report's information each count holds; at 0, it serves for Φ alone.
     """
-    pressure = _renormalised(count + imported, weights)
+    infectiousness = renormalised_infectiousness(count + imported, weights)
     spread = pd.Series(count).rolling(_SCALE_DAYS, center=True, min_periods=1).std().to_numpy()
-    estimable = pressure >= _LEAST_INFECTIOUSNESS
+    estimable = infectiousness >= _LEAST_INFECTIOUSNESS
     share = share**_SHARE_POWER
     weight = ((share > 0) & estimable) / np.fmax(spread, 1)
     days = slice(history, None)
-    return DailySeries(count[days], pressure[days], weight[days], estimable[days], share[days])
+    return DailySeries(
+        count[days], infectiousness[days], weight[days], estimable[days], share[days]
+    )
 
 
 def median_filtered(count: Floats, alpha: float) -> Floats:
@@ -87,9 +91,3 @@ def median_filtered(count: Floats, alpha: float) -> Floats:
     outlying = np.abs(count[known] - median) >= alpha * deviation
     filtered[known] = np.where(outlying, median, count[known])
     return filtered
-
-
-def _renormalised(count: Floats, weights: Floats) -> Floats:
-    """Φ, with the weights in reach summing to 1 at the start of the series."""
-    reach = infectiousness(np.ones(len(count)), weights)
-    return infectiousness(count, weights) / np.where(reach > 0, reach, 1)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.solvers import SOLVERS
+from bayes_rt.levels import checked_level
 
 Penalty = float | Literal["auto"]
 
@@ -25,7 +26,7 @@ _LARGEST_PENALTY = 1e12
 
 
 @dataclass(frozen=True)
-class Settings:
+class Estimator:
     """A method and its settings. Those that the method does not have keep these neutral values."""
 
     method: str
@@ -38,7 +39,7 @@ class Settings:
     level: float = 0.95
 
     @classmethod
-    def of(cls, method: str, raw: bool, **given: Any) -> "Settings":
+    def of(cls, method: str, raw: bool, **given: Any) -> "Estimator":
         """Check what was given, and fill in the method's defaults for what is None."""
         if method not in DEFAULTS:
             raise InputError(f"--method must be one of {', '.join(DEFAULTS)}, not {method!r}.")
@@ -65,13 +66,13 @@ def _checked(name: str, value: Any) -> Any:
         if value not in SOLVERS:
             raise InputError(f"--solver must be {' or '.join(SOLVERS)}, not {value!r}.")
         return value
+    if name == "level":
+        return checked_level(value)
     tunable = name in ("lambda_time", "lambda_outlier")
     if tunable and value == "auto":
         return value
     number = float(value) if isinstance(value, Real) else math.nan
-    if name == "level":
-        valid, wanted = 0 < number < 1, "between 0 and 1, such as 0.95"
-    elif name == "lambda_outlier":
+    if name == "lambda_outlier":
         # Free outliers would explain every count, and leave R undetermined.
         valid, wanted = 0 < number <= _LARGEST_PENALTY, "above 0 and at most 1e12"
     else:

@@ -9,10 +9,10 @@ from typing import TypeAlias
 import pandas as pd
 import shapely
 
-from bayes_rt.counts import read_table
 from bayes_rt.errors import InputError
 from bayes_rt.geography.maps import Shape
 from bayes_rt.geography.matching import comparable
+from bayes_rt.reading import read_table
 
 Pairs: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[tuple[str, str]]
 

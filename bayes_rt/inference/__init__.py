@@ -1,6 +1,6 @@
 """From counts to a `Fit`: the model's inputs, the MAP start, the sampler and the diagnostics."""
 
 from bayes_rt.inference.api import build_model, fit
-from bayes_rt.inference.regions import Fits, fit_regions
+from bayes_rt.inference.parallel.regions import Fits, fit_regions
 
 __all__ = ["Fits", "build_model", "fit", "fit_regions"]

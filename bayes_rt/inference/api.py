@@ -8,22 +8,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayes_rt.arrays import Seed
-from bayes_rt.counts import Counts, as_counts
+from bayes_rt.counts import Counts
 from bayes_rt.counts.periods import Day, as_day
 from bayes_rt.counts.reports import Period
 from bayes_rt.errors import InputError
-from bayes_rt.inference.pipeline import prepare, sample_posterior
-from bayes_rt.inputs import Priors
+from bayes_rt.inference.pipeline import periods_of, sample_posterior
+from bayes_rt.models import MODELS, Priors, default_for
+from bayes_rt.models.loading import load
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.diagnostics import warn_unless_converged
-from bayes_rt.posterior.record import Settings
+from bayes_rt.posterior.settings import Settings
+from bayes_rt.reading import as_counts
 from bayes_rt.renewal import COVID_19, SerialInterval
 
 
 def fit(
     counts: Counts | pd.Series,
     *,
-    model: str = "robust",
+    model: str | None = None,
     period: Period = "week",
     serial_interval: SerialInterval | None = None,
     start: Day | None = None,
@@ -120,12 +122,15 @@ def build_model(counts: Counts | pd.Series, **options: Any) -> Any:
     Prior predictive sampling needs priors that can be drawn from: `anchors` for `robust`, and
     `smoothing_shape` with `smoothing_rate` for `hebdo`.
     """
-    from bayes_rt.models import model_of
-
+    for of_sampling_alone in ("initvals", "progress"):
+        options.pop(of_sampling_alone, None)
     settings = settings_from(**options)
     if settings.serial_interval.uncertain:
         raise InputError("One model needs a serial interval that has no standard errors.")
-    return model_of(prepare(as_counts(counts), settings, [settings.serial_interval])[0])
+    model, periods = MODELS[settings.model], periods_of(as_counts(counts), settings)
+    load(model)
+    ensemble = model.prepare(periods, settings.request, [settings.serial_interval])
+    return model.graph(ensemble.middle, True)
 
 
 def settings_from(**options: Any) -> Settings:
@@ -138,4 +143,6 @@ def settings_from(**options: Any) -> Settings:
         options["seed"] = int(options["seed"].integers(2**63))
     if options.get("serial_interval") is None:
         options["serial_interval"] = COVID_19
+    if options.get("model") is None:
+        options["model"] = default_for(priors)
     return Settings(**options, priors=priors)

@@ -10,18 +10,18 @@ import pandas as pd
 
 from bayes_rt import __version__
 from bayes_rt.counts import Counts
-from bayes_rt.counts.periods import last_period_end, to_periods
+from bayes_rt.counts.periods import Periods, to_periods, window_days
 from bayes_rt.errors import InputError
-from bayes_rt.inference.loading import load_compiled_code
 from bayes_rt.inference.progress import progress_bar
 from bayes_rt.inference.runs import KernelRun, Run, Sample, sample_until_converged
-from bayes_rt.inference.starts import chain_starts
-from bayes_rt.inputs import Inputs, hebdo_inputs, robust_inputs
+from bayes_rt.inference.starts import with_initvals
+from bayes_rt.models import MODELS, Draws
+from bayes_rt.models.loading import load
 from bayes_rt.posterior.diagnostics import worst_of
-from bayes_rt.posterior.record import Draws, Posterior, Settings
-from bayes_rt.renewal import SerialInterval
+from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.settings import Settings
 from bayes_rt.renewal.serial_interval import draw_intervals
-from bayes_rt.samplers.kernel import Point
+from bayes_rt.samplers.chain import Point
 
 _POOLED_THINNING = 5  # many fits are pooled, so each can spare draws once it is diagnosed
 
@@ -35,25 +35,28 @@ def sample_posterior(
     progress: bool | None = False,
 ) -> Posterior:
     """Without `in_pymc` the kernel runs by itself, which gives the same draws with less set-up."""
-    identity = fingerprint(counts, settings)
+    model, periods = MODELS[settings.model], periods_of(counts, settings)
+    identity = fingerprint(periods, settings)
     if settings.seed is None:
         settings = replace(settings, seed=int(np.random.default_rng().integers(2**63)))
     rng = np.random.default_rng(settings.seed)
-    all_inputs = prepare(counts, settings, draw_intervals(settings.serial_interval, rng))
-    thinning = _POOLED_THINNING if len(all_inputs) > 1 and settings.draws is None else 1
-    load_compiled_code()
+    load(model)
+    intervals = draw_intervals(settings.serial_interval, rng)
+    ensemble = model.prepare(periods, settings.request, intervals)
+    members, run_type = ensemble.members, _run_type(settings.sampler, in_pymc)
+    thinning = _POOLED_THINNING if len(members) > 1 and settings.draws is None else 1
 
     samples: list[Sample] = []
     with progress_bar("Sampling", progress) as bar:
-        for inputs, stream in zip(all_inputs, rng.spawn(len(all_inputs)), strict=True):
-            starts = chain_starts(inputs, settings.chains, initvals, stream)
-            run = _run_type(settings.sampler, in_pymc)(inputs, settings.sampler, starts, stream)
-            sample = sample_until_converged(run, settings, bar.part(len(samples), len(all_inputs)))
+        for inputs, stream in zip(members, rng.spawn(len(members)), strict=True):
+            starts = with_initvals(model.starts(inputs, settings.chains, stream), initvals)
+            run = run_type(model, inputs, settings.sampler, starts, stream)
+            sample = sample_until_converged(run, settings, bar.part(len(samples), len(members)))
             samples.append(sample.thinned(thinning))
     return Posterior(
         counts=_until(counts, settings.end),
         settings=settings,
-        inputs=all_inputs,
+        ensemble=ensemble,
         draws=_pooled([sample.draws for sample in samples]),
         statistics=_pooled([sample.statistics for sample in samples]),
         mixing=worst_of([sample.mixing for sample in samples]),
@@ -66,27 +69,16 @@ def check_window(counts: Counts, settings: Settings) -> None:
     """Refuse what would fail for every region alike."""
     if settings.period == "day" and counts.period == "week":
         raise InputError("These counts are weekly, so they cannot give a daily R: use weeks.")
-    last = last_period_end(counts, settings.period, settings.end, settings.week_ends)
-    first = counts.reports["start"].min()
-    if last < first or (settings.start and pd.Timestamp(settings.start) > last):
-        raise InputError(
-            f"The window holds no whole {settings.period} of the counts, which run from "
-            f"{first.date()} to {counts.last_day.date()}. Check --start and --end."
-        )
+    window_days(counts, settings.period, settings.start, settings.end, settings.week_ends)
 
 
-def prepare(counts: Counts, settings: Settings, drawn: list[SerialInterval]) -> tuple[Inputs, ...]:
-    """The model's inputs under each draw of the serial interval."""
+def periods_of(counts: Counts, settings: Settings) -> Periods:
     check_window(counts, settings)
-    periods = to_periods(counts, settings.period, settings.end, settings.week_ends)
-    inputs_of = robust_inputs if settings.model == "robust" else hebdo_inputs
-    given = periods, settings.start, settings.serial_interval, settings.priors
-    return tuple(inputs_of(*given, interval) for interval in drawn)
+    return to_periods(counts, settings.period, settings.end, settings.week_ends)
 
 
-def fingerprint(counts: Counts, settings: Settings) -> str:
+def fingerprint(periods: Periods, settings: Settings) -> str:
     """A digest of all that decides the draws, to tell whether a saved fit is still current."""
-    periods = to_periods(counts, settings.period, settings.end, settings.week_ends)
     asked = [__version__, periods.region, periods.ends[-1], settings.to_dict() | {"level": None}]
     digest = hashlib.sha256(json.dumps(asked, default=str).encode())
     for values in (periods.daily, periods.covers, periods.resolution, periods.imported):

@@ -5,59 +5,39 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor
 
-from bayes_rt.inference.runs import VARIABLES, Report
-from bayes_rt.inputs import Inputs
-from bayes_rt.models import model_of
-from bayes_rt.posterior.record import Draws
-from bayes_rt.samplers.kernel import Chain, Point
-from bayes_rt.samplers.schedules import schedule_for
-from bayes_rt.samplers.step import BlockGibbs
+from bayes_rt.inference.runs import KernelRun, Report
+from bayes_rt.models import Draws, Inputs, Model
+from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.resuming import ResumingStep
 
 _NUTS_STATISTICS = ("lp", "acceptance_rate", "diverging", "energy", "step_size", "tree_depth")
 _REPORT_EVERY = 64
 
 
-class _ResumingStep(BlockGibbs):
-    """Takes its chains from a queue, so that a later `pm.sample` carries on where they stopped."""
+class StepRun(KernelRun):
+    """The same chains, as a step of `pm.sample` on the PyMC model."""
 
-    queue: Iterator[tuple[Chain, int]]
-
-    def _begin(self, point: Point) -> tuple[Chain, int]:
-        return next(self.queue)
-
-
-class StepRun:
-    """Our step on the PyMC model."""
-
-    def __init__(
-        self, inputs: Inputs, sampler: str, starts: list[Point], rng: np.random.Generator
-    ) -> None:
-        self._model = model_of(inputs, transformed=False)
-        self._step = _ResumingStep(model=self._model)
-        target, fixed = self._step.form.evaluate({})
-        schedule = schedule_for(sampler, target)
-        self.inputs, self.sweeps, self._statistics = inputs, schedule.sweeps, schedule.statistics
-        self._chains = [
-            Chain(target, {**start, **fixed}, schedule.every, stream)
-            for start, stream in zip(starts, rng.spawn(len(starts)), strict=True)
-        ]
+    @cached_property
+    def _graph(self) -> pm.Model:
+        return self.model.graph(self.inputs, False)
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
-        self._step.queue = ((chain, self.sweeps * stride) for chain in self._chains)
+        step = ResumingStep(self._graph.value_vars, self.chains, self.sweeps * stride)
         # PyMC only copies values here, which is not worth a compiler's time.
         with pytensor.config.change_flags(mode="FAST_COMPILE"):
-            trace = _sample(self._model, tune, draws, len(self._chains), report, step=self._step)
+            trace = _sample(self._graph, tune, draws, len(self.chains), report, step=step)
         statistics = {
             name: np.array(trace.get_sampler_stats(name, combine=False, squeeze=False))
-            for name in self._statistics
+            for name in self.chains[0].statistics
         }
-        return _variables(trace, self.inputs), statistics
+        return _variables(trace, self.model), statistics
 
 
 class NutsRun:
@@ -66,15 +46,20 @@ class NutsRun:
     sweeps = 1
 
     def __init__(
-        self, inputs: Inputs, sampler: str, starts: list[Point], rng: np.random.Generator
+        self,
+        model: Model,
+        inputs: Inputs,
+        sampler: str,
+        starts: list[Point],
+        rng: np.random.Generator,
     ) -> None:
-        self.inputs, self._starts, self._rng = inputs, starts, rng
-        self._model, self._tune = model_of(inputs), 0
+        self.model, self.inputs, self._starts, self._rng = model, inputs, starts, rng
+        self._graph, self._tune = model.graph(inputs, True), 0
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
         self._tune = max(self._tune, tune)
         trace = _sample(
-            self._model,
+            self._graph,
             self._tune,
             draws * stride,
             len(self._starts),
@@ -84,12 +69,12 @@ class NutsRun:
             nuts_sampler="pymc",
             random_seed=self._rng.spawn(1)[0],
         )
-        variables = _variables(trace, self.inputs)
+        variables = _variables(trace, self.model)
         self._starts = [
             {name: values[chain, -1] for name, values in variables.items()}
             for chain in range(len(self._starts))
         ]
-        statistics = pm.to_inference_data(trace, model=self._model).sample_stats
+        statistics = pm.to_inference_data(trace, model=self._graph).sample_stats
         kept = np.s_[:, stride - 1 :: stride]
         return (
             {name: values[kept] for name, values in variables.items()},
@@ -127,10 +112,10 @@ def _sample(
     return trace
 
 
-def _variables(trace: Any, inputs: Inputs) -> Draws:
+def _variables(trace: Any, model: Model) -> Draws:
     return {
         name: np.array(trace.get_values(name, combine=False, squeeze=False))
-        for name in VARIABLES[inputs.model]
+        for name in model.variables
     }
 
 

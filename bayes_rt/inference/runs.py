@@ -8,17 +8,11 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt.inference.progress import Bar
-from bayes_rt.inference.starts import target_of
-from bayes_rt.inputs import Inputs
+from bayes_rt.models import Draws, Inputs, Model
 from bayes_rt.posterior.diagnostics import has_converged, measure_mixing
-from bayes_rt.posterior.record import Draws, Settings
-from bayes_rt.samplers.kernel import Chain, Point
-from bayes_rt.samplers.schedules import schedule_for
+from bayes_rt.posterior.settings import Settings
+from bayes_rt.samplers.chain import STATISTICS, Point, Record
 
-VARIABLES = {
-    "hebdo": ("R", "smoothing"),
-    "robust": ("R", "smoothing", "noise", "damping", "outlier_scale", "turn_scale"),
-}
 _DRAWS = 1000
 _TUNE = {"gibbs": 150, "pgdual": 1000, "nuts": 1000}
 _MOST_DOUBLINGS = {"gibbs": 6, "pgdual": 4, "nuts": 2}
@@ -54,7 +48,7 @@ def sample_until_converged(run: Run, settings: Settings, bar: Bar) -> Sample:
     """Each extension doubles the run and thins it by two, so that memory stays the same."""
     kept = settings.draws or _DRAWS
     tune = _TUNE[settings.sampler] if settings.tune is None else settings.tune
-    work = settings.chains * kept * run.sweeps * len(run.inputs.modelled)
+    work = settings.chains * kept * run.sweeps * len(run.inputs.ends)
     longest = min(2 ** _MOST_DOUBLINGS[settings.sampler], _MOST_WORK[settings.sampler] // work)
     stride = 1
 
@@ -77,32 +71,39 @@ class KernelRun:
     """The compiled kernel by itself, with no PyMC graph to build or compile."""
 
     def __init__(
-        self, inputs: Inputs, sampler: str, starts: list[Point], rng: np.random.Generator
+        self,
+        model: Model,
+        inputs: Inputs,
+        sampler: str,
+        starts: list[Point],
+        rng: np.random.Generator,
     ) -> None:
-        target = target_of(inputs)
-        schedule = schedule_for(sampler, target)
-        self.inputs, self.sweeps, self._statistics = inputs, schedule.sweeps, schedule.statistics
-        self._chains = [
-            Chain(target, start, schedule.every, stream)
+        assert model.kernel, "Settings allows only the samplers that a model serves"
+        self.model, self.inputs = model, inputs
+        self.chains = [
+            model.kernel.chain(inputs, sampler, start, stream)
             for start, stream in zip(starts, rng.spawn(len(starts)), strict=True)
         ]
+        self.sweeps = self.chains[0].schedule.sweeps
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
         sweeps = self.sweeps * stride
-        batch = max(_WORK_A_CALL // (sweeps * len(self.inputs.modelled)), 1)
-        chains = []
-        for index, chain in enumerate(self._chains):
+        batch = max(_WORK_A_CALL // (sweeps * len(self.inputs.ends)), 1)
+        records: list[Record] = []
+        for index, chain in enumerate(self.chains):
             for done in range(0, tune, batch):
                 chain.advance(min(batch, tune - done), sweeps, tune=True)
-            batches = []
             for done in range(0, draws, batch):
-                batches.append(chain.advance(min(batch, draws - done), sweeps))
-                report((index + done / draws) / len(self._chains))
-            chains.append(np.concatenate(batches))
-        rows, columns = np.array(chains), self._chains[0].columns
+                records.append(chain.advance(min(batch, draws - done), sweeps))
+                report((index + done / draws) / len(self.chains))
+        values, statistics = (
+            np.concatenate(parts).reshape(len(self.chains), draws, -1)
+            for parts in zip(*records, strict=True)
+        )
+        variables = chain.named(values)
         return (
-            {name: rows[:, :, columns[name]].copy() for name in VARIABLES[self.inputs.model]},
-            {name: rows[:, :, columns[name]].copy() for name in self._statistics},
+            {name: variables[name].copy() for name in self.model.variables},
+            {name: statistics[..., STATISTICS.index(name)].copy() for name in chain.statistics},
         )
 
 

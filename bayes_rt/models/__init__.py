@@ -1,6 +1,15 @@
-"""The PyMC distributions, and the two models built from them."""
+"""The models. Each is whole in one file, which ends with its `Model`; the rest of the code asks."""
 
-from bayes_rt.models.distributions import LaplaceAR2, ScaledPoisson
-from bayes_rt.models.graphs import model_of
+from bayes_rt.models import hebdo, robust
+from bayes_rt.models.inputs import Ensemble, Inputs, Priors, Request
+from bayes_rt.models.model import Draws, Model
 
-__all__ = ["LaplaceAR2", "ScaledPoisson", "model_of"]
+MODELS = {model.name: model for model in (robust.MODEL, hebdo.MODEL)}
+
+
+def default_for(priors: Priors) -> str:
+    """The first model that takes all the options given."""
+    return next(name for name, model in MODELS.items() if set(priors.given) <= set(model.options))
+
+
+__all__ = ["MODELS", "Draws", "Ensemble", "Inputs", "Model", "Priors", "Request", "default_for"]

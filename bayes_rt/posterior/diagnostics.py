@@ -9,7 +9,8 @@ from scipy import special
 
 from bayes_rt.arrays import Floats
 from bayes_rt.errors import ConvergenceWarning
-from bayes_rt.posterior.record import Draws, Posterior
+from bayes_rt.models import Draws
+from bayes_rt.posterior.record import Posterior
 
 MOST_R_HAT, LEAST_ESS = 1.01, 400
 # ArviZ's versions differ in their default, so it is always given.
@@ -68,10 +69,10 @@ def warn_unless_converged(posterior: Posterior, stacklevel: int) -> None:
 def diagnostics_table(posterior: Posterior) -> pd.DataFrame:
     from arviz_stats.base import array_stats
 
-    table, dates = posterior.mixing.copy(), posterior.inputs[0].dates
+    table, dates = posterior.mixing.copy(), pd.DatetimeIndex(posterior.ensemble.ends)
     errors, labels = [], []
     for name, values in posterior.draws.items():
-        fits = np.split(values, len(posterior.inputs))
+        fits = np.split(values, len(posterior.ensemble.members))
         variances = [array_stats.mcse(_by_position(fit), method="mean") ** 2 for fit in fits]
         errors.append(np.sqrt(np.mean(variances, axis=0) / len(fits)))
         labels += [f"{name}[{day.date()}]" for day in dates] if values.ndim == 3 else [name]

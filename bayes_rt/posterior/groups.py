@@ -8,37 +8,35 @@ import numpy as np
 import xarray as xr
 
 from bayes_rt import __version__
+from bayes_rt.models import Draws
 from bayes_rt.posterior.diagnostics import has_converged
-from bayes_rt.posterior.record import Draws, Posterior
+from bayes_rt.posterior.record import Posterior
 
 
 def arviz_groups(posterior: Posterior) -> dict[str, xr.Dataset]:
-    inputs = posterior.inputs[0]
+    ensemble = posterior.ensemble
     chains, draws = posterior.draws["R"].shape[:2]
     samples = {"chain": np.arange(chains), "draw": np.arange(draws)}
-    time = {"time": inputs.dates.to_numpy()}
+    time = {"time": ensemble.ends}
 
     def dataset(values: Draws, coords: dict[str, Any]) -> xr.Dataset:
         dims = ("chain", "draw", "time")
         return xr.Dataset({k: (dims[: v.ndim], v) for k, v in values.items()}, coords)
 
-    infectiousness = np.array([each.infectiousness for each in posterior.inputs])
+    by_period = ("infectiousness", "weekday_factor", "noise_factor", "weight")
     groups = {
         "posterior": dataset(posterior.draws, samples | time),
         "sample_stats": dataset(posterior.statistics, samples),
         "observed_data": xr.Dataset(
-            {"cases": ("report", inputs.count[inputs.observed])},
-            {"report": time["time"][inputs.observed]},
+            {"cases": ("report", ensemble.mean("count")[ensemble.observed])},
+            {"report": ensemble.ends[ensemble.observed]},
         ),
         "constant_data": xr.Dataset(
             {
-                "infectiousness": ("time", infectiousness.mean(axis=0)),
-                "weekday_factor": ("time", inputs.weekday_factor),
-                "noise_factor": ("time", inputs.noise_factor),
-                "weight": ("time", inputs.weight),
-                "estimated": ("time", inputs.rows["estimated"].to_numpy()[inputs.modelled]),
-                "scale": inputs.scale,
-                "anchors": ("anchor", np.mean([each.anchors for each in posterior.inputs], axis=0)),
+                **{name: ("time", ensemble.mean(name)) for name in by_period},
+                "estimated": ("time", ensemble.rows["estimated"].to_numpy()[ensemble.modelled]),
+                "scale": ensemble.mean("scale"),
+                "anchors": ("anchor", ensemble.mean("anchors")),
             },
             time,
         ),

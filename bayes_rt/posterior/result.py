@@ -63,7 +63,7 @@ class Fit:
     def notes(self) -> tuple[str, ...]:
         """Where the model departed from its usual rules, and a warning if it did not converge."""
         warning = diagnostics.convergence_warning(self._posterior)
-        return (*self._posterior.inputs[0].notes, *([warning] if warning else []))
+        return (*self._posterior.ensemble.notes, *([warning] if warning else []))
 
     @cached_property
     def idata(self) -> Any:
@@ -75,14 +75,13 @@ class Fit:
     @cached_property
     def model(self) -> Any:
         """The `pm.Model`, for `pm.sample_posterior_predictive` and the like on `idata`."""
-        from bayes_rt.models import model_of
-
-        if len(self._posterior.inputs) > 1:
+        inputs, *others = self._posterior.ensemble.members
+        if others:
             raise InputError(
                 "An uncertain serial interval pools several models, so this fit has no single one. "
                 "Fit with a serial interval that has no standard errors."
             )
-        return model_of(self._posterior.inputs[0])
+        return self._posterior.model.graph(inputs, True)
 
     def summary(self, level: float | None = None) -> pd.DataFrame:
         """One row for each period, with the columns of `bayes-rt fit --format csv`."""
@@ -90,7 +89,7 @@ class Fit:
 
     def headline(self, level: float | None = None) -> str:
         """One plain sentence about the latest period."""
-        return summary.headline(self.summary(level), self._level(level))
+        return summary.headline(self._posterior, self._level(level))
 
     def diagnostics(self) -> pd.DataFrame:
         """R-hat, bulk and tail ESS, the mean's Monte Carlo error, and the moves' acceptance rates.
@@ -113,26 +112,28 @@ class Fit:
         self, axes: "Sequence[Axes] | None" = None, *, project: int = 0, level: float | None = None
     ) -> "list[Axes]":
         """Counts above R and its interval, on two axes, with `project` periods of projection."""
-        from bayes_rt.reports.fit_plots import plot_fit
+        from bayes_rt.posterior.figures import fit_figure
 
         ahead = self.project(project, level) if project else None
-        return plot_fit(self, self._level(level), ahead, axes)
+        return fit_figure(self._posterior, self._level(level), ahead, axes)
 
     def plot_predictive_check(
         self, axes: "Axes | None" = None, *, level: float | None = None
     ) -> "Axes":
         """The counts against the interval of their replicas."""
-        from bayes_rt.reports.fit_plots import plot_predictive_check
+        from bayes_rt.plots.fit import plot_predictive_check
+        from bayes_rt.posterior.figures import title_of
 
-        return plot_predictive_check(self, self._level(level), axes)
+        check = self.predictive_check(level)
+        return plot_predictive_check(check, self._level(level), title_of(self._posterior), axes)
 
     def plot_convergence(
         self, axes: "Axes | None" = None, *, iterations: int | None = None, seed: Seed = None
     ) -> "Axes":
         """Pascal and Abry's figure: the log posterior of new chains, from three starts."""
-        from bayes_rt.reports.convergence import plot_convergence
+        from bayes_rt.posterior.figures import convergence_figure
 
-        return plot_convergence(self._posterior, iterations, self._rng(seed), axes)
+        return convergence_figure(self._posterior, iterations, self._rng(seed), axes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load` and `arviz.from_netcdf` open."""
@@ -169,6 +170,11 @@ class Fit:
             float_format="{:.2f}".format,
             formatters={"count": "{:,.0f}".format},
         )
+
+
+def posterior_of(fit: Fit) -> Posterior:
+    """For the package's own use: it is no part of `Fit`'s public surface."""
+    return fit._posterior
 
 
 def load(path: str | os.PathLike[str]) -> Fit:

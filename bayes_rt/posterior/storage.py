@@ -3,11 +3,12 @@
 Files of every earlier format must keep opening: change what is written only with a new `FORMAT`.
 """
 
+import dataclasses
 import hashlib
 import io
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 import h5netcdf
 import h5py
@@ -18,15 +19,16 @@ from xarray.backends import H5NetCDFStore
 
 from bayes_rt import __version__
 from bayes_rt.counts import Counts
+from bayes_rt.counts.flags import notes_of
 from bayes_rt.errors import InputError
-from bayes_rt.inputs import Inputs
+from bayes_rt.models import MODELS, Ensemble, Inputs
+from bayes_rt.posterior import format_1
 from bayes_rt.posterior.groups import arviz_groups, settings_text
-from bayes_rt.posterior.record import Posterior, Settings
+from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.settings import Settings
 
-FORMAT = 1
+FORMAT = 2
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_SHARED = ("modelled", "count", "weekday_factor", "noise_factor", "weight", "restarts")
-_BY_INTERVAL = {"infectiousness": "period", "anchors": "anchor", "infectors": "step", "lags": "lag"}
 
 
 class NewerFormatError(InputError):
@@ -34,21 +36,22 @@ class NewerFormatError(InputError):
 
 
 def to_bytes(posterior: Posterior) -> bytes:
-    counts, inputs = posterior.counts, posterior.inputs[0]
+    counts, ensemble = posterior.counts, posterior.ensemble
+    rows = ensemble.rows
+    notes = notes_of(rows["flags"], rows["figure"], ensemble.days)  # for those who read the file
     groups = arviz_groups(posterior) | {
         "reports": _from_table(counts.reports.drop(columns="region")),
-        "periods": _from_table(inputs.rows),
+        "periods": _from_table(rows.assign(note=notes)),
         "mixing": _from_table(posterior.mixing.reset_index()),
-        "inputs": _from_inputs(posterior.inputs),
+        "inputs": _from_members(ensemble.members),
     }
     details = {
         "region": posterior.region,
         "reports_period": counts.period,
         "last_day": counts.last_day.date().isoformat(),
         "reading_notes": counts.notes,
-        "model_notes": inputs.notes,
-        "scale": inputs.scale,
-        "smoothing_prior": inputs.smoothing_prior,
+        "model_notes": ensemble.notes,
+        "members": len(ensemble.members),
         "sweeps": posterior.sweeps,
         "fingerprint": posterior.fingerprint,
     }
@@ -103,25 +106,15 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
     reports, rows = _to_table(groups["reports"]), _to_table(groups["periods"])
     reports.insert(0, "region", details["region"])
     last_day, notes = pd.Timestamp(details["last_day"]), tuple(details["reading_notes"])
-    inputs = tuple(
-        Inputs(
-            model=settings.model,
-            rows=rows,
-            scale=details["scale"],
-            smoothing_prior=tuple(details["smoothing_prior"]),
-            notes=tuple(details["model_notes"]),
-            **{name: saved[name].to_numpy() for name in _SHARED},
-            **{
-                name: saved[name][index].dropna(dim).to_numpy()
-                for name, dim in _BY_INTERVAL.items()
-            },
-        )
-        for index in range(saved.sizes["interval"])
-    )
+    if np.asarray(attributes["bayes_rt_format"]).item() == 1:
+        ensemble = format_1.ensemble_of(rows, saved, details)
+    else:
+        members = _to_members(saved, MODELS[settings.model].inputs_type, details["members"])
+        ensemble = Ensemble(rows.drop(columns="note"), members, tuple(details["model_notes"]))
     return Posterior(
         counts=Counts(reports, details["reports_period"], last_day, notes),
         settings=settings,
-        inputs=inputs,
+        ensemble=ensemble,
         draws={str(name): values.to_numpy() for name, values in groups["posterior"].items()},
         statistics={
             str(name): values.to_numpy() for name, values in groups["sample_stats"].items()
@@ -132,12 +125,33 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
     )
 
 
-def _from_inputs(inputs: tuple[Inputs, ...]) -> xr.Dataset:
-    saved = xr.Dataset({name: ("period", getattr(inputs[0], name)) for name in _SHARED})
-    for name, dim in _BY_INTERVAL.items():
-        ragged = pd.DataFrame([pd.Series(getattr(each, name)) for each in inputs])
-        saved[name] = ("interval", dim), ragged.to_numpy(float)
+def _from_members(members: tuple[Inputs, ...]) -> xr.Dataset:
+    """Each field's values end to end, and their shapes: once if all members agree, or for each."""
+    saved = xr.Dataset()
+    for name in vars(members[0]):
+        arrays = [np.asarray(getattr(member, name)) for member in members]
+        if all(np.array_equal(array, arrays[0]) for array in arrays):
+            arrays = arrays[:1]
+        saved[name] = f"{name}_value", np.concatenate([array.ravel() for array in arrays])
+        # netCDF has no empty axis, and a number has no shape, so each shape begins with 1.
+        shapes = np.array([(1, *array.shape) for array in arrays])
+        saved[f"{name}_shape"] = (f"{name}_member", f"{name}_axis"), shapes
     return saved
+
+
+def _to_members(saved: xr.Dataset, kind: type[Inputs], size: int) -> tuple[Inputs, ...]:
+    fields: dict[str, list[Any]] = {}
+    for field in dataclasses.fields(kind):
+        shapes = saved[f"{field.name}_shape"].to_numpy()
+        parts = np.split(_plain(saved[field.name].to_numpy()), shapes.prod(axis=1).cumsum()[:-1])
+        values = [part.reshape(shape)[0] for part, shape in zip(parts, shapes, strict=True)]
+        if get_origin(field.type) is tuple:
+            values = [tuple(value.tolist()) for value in values]
+        values = [value.item() if isinstance(value, np.generic) else value for value in values]
+        fields[field.name] = values * (size // len(values))
+    return tuple(
+        kind(**{name: values[index] for name, values in fields.items()}) for index in range(size)
+    )
 
 
 def _from_table(table: pd.DataFrame) -> xr.Dataset:

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
+from bayes_rt.arrays import Floats, Ints
+from bayes_rt.counts.flags import Flag, notes_of
+from bayes_rt.levels import interval_ends
 from bayes_rt.posterior.diagnostics import has_converged
-from bayes_rt.posterior.record import Posterior, interval_ends
+from bayes_rt.posterior.record import Posterior
 from bayes_rt.renewal import growth_rate
 
 COLUMNS = (
@@ -13,17 +15,18 @@ COLUMNS = (
     *("trend", "growth_rate", "doubling_days", "ess", "r_hat", "converged", "model", "si_mean"),
     *("si_sd", "note"),
 )
-OUTLIER = "outlier: given less weight"
-DOUBTFUL = "a sharp change, which may be a bad report"
 TRENDS = ("declining", "likely declining", "not changing", "likely growing", "growing")
 _TREND_EDGES = (0.10, 0.25, 0.75, 0.90)
-# Under their priors, ω is above the first with probability 0.02, and ψ below the second with 0.09.
-_BAD_REPORT, _SHARP_TURN = 10.0, 0.25
 
 
 def summarise(posterior: Posterior, level: float) -> pd.DataFrame:
-    inputs, settings = posterior.inputs[0], posterior.settings
-    R = posterior.draws["R"].reshape(-1, len(inputs.modelled))
+    return flagged_summary(posterior, level).drop(columns=["flags", "figure"])
+
+
+def flagged_summary(posterior: Posterior, level: float) -> pd.DataFrame:
+    """The summary, with the `flags` and the `figure` behind each note."""
+    ensemble, settings = posterior.ensemble, posterior.settings
+    R = posterior.pooled()["R"]
     lower, median, upper = np.quantile(R, interval_ends(level), axis=0)
     growing, rate = (R > 1).mean(axis=0), _growth_rate(posterior)
     mixing = posterior.mixing.loc["R"]
@@ -43,11 +46,11 @@ def summarise(posterior: Posterior, level: float) -> pd.DataFrame:
             "ess": np.minimum(mixing["ess_bulk"], mixing["ess_tail"]).to_numpy(),
             "r_hat": mixing["r_hat"].to_numpy(),
         },
-        index=inputs.modelled,
+        index=ensemble.modelled,
     )
-    rows = inputs.rows
+    rows, flags = ensemble.rows, flags_of(posterior)
     table = rows[["start", "end", "count"]].join(
-        estimates[rows["estimated"].to_numpy()[inputs.modelled]]
+        estimates[rows["estimated"].to_numpy()[ensemble.modelled]]
     )
     table.insert(0, "region", posterior.region)
     return table.assign(
@@ -55,7 +58,9 @@ def summarise(posterior: Posterior, level: float) -> pd.DataFrame:
         model=settings.model,
         si_mean=settings.serial_interval.mean,
         si_sd=settings.serial_interval.sd,
-        note=_notes(posterior),
+        note=notes_of(flags, rows["figure"].to_numpy(), ensemble.days),
+        flags=flags,
+        figure=rows["figure"],
     )
 
 
@@ -64,8 +69,9 @@ def trend_of(p_growing: float) -> str:
     return TRENDS[np.searchsorted(_TREND_EDGES, p_growing)]
 
 
-def headline(summary: pd.DataFrame, level: float) -> str:
+def headline(posterior: Posterior, level: float) -> str:
     """One plain sentence about the latest period."""
+    summary = flagged_summary(posterior, level)
     latest, last = summary.dropna(subset="median").iloc[-1], summary.iloc[-1]
     daily = latest["start"] == latest["end"]
     day = f"{latest['end']:%Y-%m-%d}"
@@ -81,7 +87,7 @@ def headline(summary: pd.DataFrame, level: float) -> str:
         days = abs(latest["doubling_days"])
         if days < 365:
             sentence += f", {change} about every {days:.{1 if days < 10 else 0}f} days"
-    if DOUBTFUL in latest["note"]:
+    if latest["flags"] & Flag.DOUBTFUL:
         sentence += (
             f", but that {'day' if daily else 'week'}'s count is a surprise and may be a bad report"
         )
@@ -95,28 +101,15 @@ def headline(summary: pd.DataFrame, level: float) -> str:
 def _growth_rate(posterior: Posterior) -> Floats:
     """Per day, at the median, under the lags that were fitted."""
     rates = [
-        growth_rate(np.median(draws["R"], axis=0), inputs.lags) / inputs.lag_days
-        for inputs, draws in posterior.by_interval()
+        growth_rate(np.median(draws["R"], axis=0), inputs.lags) / posterior.model.lag_days
+        for inputs, draws in posterior.by_member()
     ]
     return np.median(rates, axis=0)
 
 
-def _notes(posterior: Posterior) -> list[str]:
-    """The rows' notes, with what the posterior says of outliers."""
-    inputs = posterior.inputs[0]
-    notes = inputs.rows["note"].tolist()
-    if "outlier_scale" not in posterior.draws:
-        return notes
-    bad = posterior.draws["outlier_scale"] > _BAD_REPORT
-    verdicts = {
-        position: OUTLIER for position in inputs.observed if bad[..., position].mean() > 0.5
-    }
-    # Only later counts can tell a sharp turn in the latest period from a bad report.
-    latest = inputs.observed[-1]
-    sharp = posterior.draws["turn_scale"][..., latest] < _SHARP_TURN
-    if (bad[..., latest] | sharp).mean() > 0.5:
-        verdicts[latest] = DOUBTFUL
-    for position, verdict in verdicts.items():
-        row = inputs.modelled[position]
-        notes[row] = f"{notes[row]}; {verdict}" if notes[row] else verdict
-    return notes
+def flags_of(posterior: Posterior) -> Ints:
+    """Each row's flags, with the posterior's verdicts."""
+    ensemble = posterior.ensemble
+    flags = ensemble.rows["flags"].to_numpy(copy=True)
+    flags[ensemble.modelled] |= posterior.model.verdicts(ensemble.middle, posterior.pooled())
+    return flags

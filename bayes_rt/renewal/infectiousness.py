@@ -10,6 +10,18 @@ def infectiousness(counts: Floats, weights: Floats) -> Floats:
     return np.convolve(counts, np.r_[0.0, weights])[: len(counts)]
 
 
+def renormalised_infectiousness(counts: Floats, weights: Floats, first: int = 0) -> Floats:
+    """Φ from the counts since `first`, with the weights in reach scaled to sum to 1."""
+    reach = np.r_[np.zeros(first), weight_in_reach(len(counts) - first, weights)]
+    total = infectiousness(np.r_[np.zeros(first), counts[first:]], weights)
+    return total / np.where(reach > 0, reach, 1)
+
+
+def weight_in_reach(size: int, weights: Floats) -> Floats:
+    """At each step of a series, the share of the serial interval that the steps before cover."""
+    return infectiousness(np.ones(size), weights)
+
+
 def daily_curve(weekly: Floats) -> Floats:
     """Daily counts that sum to each week's, along a curve that is log-linear between centres."""
     if len(weekly) < 2:

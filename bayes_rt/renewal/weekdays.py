@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from bayes_rt.arrays import Flags, Floats
+from bayes_rt.arrays import Bools, Floats
 
 _WEEKS_POOLED = 27  # reporting habits change, so a long series is not pooled whole
 _FEWEST_DAYS = 3
@@ -12,7 +12,7 @@ _LEAST_FACTOR = 0.02
 _LEAST_DIVISOR = 0.5
 
 
-def weekday_factors(counts: Floats, known: Flags, shared: Flags) -> Floats:
+def weekday_factors(counts: Floats, known: Bools, shared: Bools) -> Floats:
     """Each day's factor f: its weekday's usual ratio to the centred weekly mean.
 
     Factors are shrunk to 1 as far as they lie within noise. Days that hold a share of a longer

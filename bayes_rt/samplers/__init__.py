@@ -1,1 +1,1 @@
-"""The compiled kernel, and the PyMC step that wraps it. Only `step` and `form` import PyMC."""
+"""Compiled kernels on arrays, and the PyMC step about them."""

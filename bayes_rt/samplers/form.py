@@ -19,9 +19,10 @@ from pytensor.scalar import Add, Mul
 from pytensor.tensor.elemwise import DimShuffle
 from pytensor.tensor.random import basic as random
 
+from bayes_rt.distributions.direct import LaplaceAR2RV, ScaledPoissonRV
 from bayes_rt.errors import InputError
-from bayes_rt.models.distributions import LaplaceAR2RV, ScaledPoissonRV
-from bayes_rt.samplers.kernel import Point, Target
+from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.direct import Target
 
 Tensor = Any
 _INDEXING = ("Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1")  # PyTensor 3 lacks the last

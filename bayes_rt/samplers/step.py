@@ -10,10 +10,9 @@ from pymc.step_methods.compound import BlockedStep, StepMethodState
 from scipy import special
 
 from bayes_rt.errors import InputError
+from bayes_rt.samplers.chain import STATISTICS, Point
+from bayes_rt.samplers.direct import DirectChain, schedule_for
 from bayes_rt.samplers.form import read_form
-from bayes_rt.samplers.kernel import Chain, Point
-from bayes_rt.samplers.kernel.chain import STATISTICS
-from bayes_rt.samplers.schedules import schedule_for
 
 Transform = tuple[Callable[[Any], Any], Callable[[Any], Any]]
 
@@ -70,7 +69,7 @@ class BlockGibbs(BlockedStep):
     def set_rng(self, rng: np.random.Generator) -> None:
         """Begin a chain, as PyMC 5 asks. Nothing of the last one's tuning is kept."""
         self.rng, self.tune = rng, True
-        self._chain: Chain | None = None
+        self._chain: DirectChain | None = None
         self._returned: Point | None = None
 
     def setup_chain(self, rng: np.random.Generator, tune: int, draws: int) -> None:
@@ -82,25 +81,25 @@ class BlockGibbs(BlockedStep):
             self._chain, self._sweeps_each = self._begin(point)
         elif point is not self._returned:
             self._follow(self._chain, point)
-        row = self._chain.advance(1, self._sweeps_each, self.tune)[0]
-        columns, moved = self._chain.columns, dict(point)
+        record = self._chain.advance(1, self._sweeps_each, self.tune)
+        values, moved = self._chain.named(record.values[0]), dict(point)
         for name, in_model in self._names.items():
-            moved[in_model] = row[columns[name], ...]
+            moved[in_model] = values[name]
         for name, (forward, _) in self._transforms.items():
-            moved[self._names[name]] = np.asarray(forward(row[columns[name]]))
+            moved[self._names[name]] = np.asarray(forward(values[name]))
         self._returned = moved
-        return moved, [dict(zip(STATISTICS, row[-len(STATISTICS) :].tolist(), strict=True))]
+        return moved, [dict(zip(STATISTICS, record.statistics[0].tolist(), strict=True))]
 
-    def _begin(self, point: Point) -> tuple[Chain, int]:
+    def _begin(self, point: Point) -> tuple[DirectChain, int]:
         target, fixed = self.form.evaluate(point)
         start = self._values(point)
         if not all(np.all(value > 0) and np.isfinite(value).all() for value in start.values()):
             raise InputError(f"The starting values of {', '.join(start)} must be above 0.")
         schedule = schedule_for(self.name, target)
-        chain = Chain(target, start | dict(fixed), schedule.every, self.rng)
+        chain = DirectChain(target, start | dict(fixed), schedule, self.rng)
         return chain, self._sweeps or schedule.sweeps
 
-    def _follow(self, chain: Chain, point: Point) -> None:
+    def _follow(self, chain: DirectChain, point: Point) -> None:
         """Take up what other steps have moved."""
         chain.move_to(self._values(point))
         if self.form.depends_on:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from bayes_rt.arrays import Floats, Ints
 from bayes_rt.errors import InputError
+from bayes_rt.renewal import weight_in_reach
 
 FIRST_DAY = pd.Timestamp("2024-01-01")  # A Monday.
 MOST_CASES = 1e10
@@ -27,10 +28,11 @@ def draw_cases(
     """
     cases = np.r_[history, np.zeros(len(reproduction))]
     infectiousness = np.zeros(len(reproduction))
+    reach = weight_in_reach(len(cases), weights)
     for day, today in enumerate(range(len(history), len(cases))):
         past = cases[today - 1 :: -1][: len(weights)]
-        in_reach = weights[: len(past)]
-        infectiousness[day] = past @ in_reach / in_reach.sum() if in_reach.any() else cases[0]
+        total = past @ weights[: len(past)]
+        infectiousness[day] = total / reach[today] if reach[today] > 0 else cases[0]
         mean = float(reproduction[day]) * float(infectiousness[day])
         mean = max(mean + (0 if outliers is None else outliers[day]), 0)
         if mean > MOST_CASES:

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from bayes_rt.arrays import Floats
 from bayes_rt.errors import InputError
+from bayes_rt.levels import checked_level
 
 
 def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
@@ -56,10 +57,8 @@ def interval_score(
     truth: ArrayLike, lower: ArrayLike, upper: ArrayLike, level: float = 0.95
 ) -> float:
     """The mean of an interval's width plus 2/(1 − `level`) times any miss. Lower is better."""
-    if not 0 < level < 1:
-        raise InputError(f"The level must lie between 0 and 1, as 0.95 does; got {level:g}.")
     width, miss = _width_and_miss(truth, lower, upper)
-    return float(np.mean(width + 2 / (1 - level) * miss))
+    return float(np.mean(width + 2 / (1 - checked_level(level)) * miss))
 
 
 def weighted_interval_score(

@@ -4,11 +4,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bayes_rt.counts import Counts, as_counts
+from bayes_rt.counts import Counts
+from bayes_rt.counts.flags import notes_of
 from bayes_rt.counts.mending import mend
 from bayes_rt.counts.periods import to_periods
+from bayes_rt.reading import as_counts
 
 NAN = np.nan
+
+
+def notes(result):
+    return notes_of(result.flags, result.figures, 7)
 
 
 def mended(values, every=7, period=None):
@@ -30,7 +36,7 @@ def test_ordinary_reports_are_left_alone():
     result = mended([100, 130, 18, 6, 2, 1, 0, 0])
     assert result.count.tolist() == [100, 130, 18, 6, 2, 1, 0, 0]
     assert (result.weight == 1).all()
-    assert not result.notes.any()
+    assert not result.flags.any()
 
 
 @pytest.mark.parametrize(("odd", "note"), [(NAN, "missing"), (-40, "negative")])
@@ -38,7 +44,7 @@ def test_missing_and_negative_counts_are_interpolated_on_the_log_scale(odd, note
     result = mended([100, 100, odd, 400, 400])
     assert result.count[2] == pytest.approx(200, abs=0.2)
     assert result.weight.tolist() == [1, 1, 0, 1, 1]
-    assert note in result.notes[2]
+    assert note in notes(result)[2]
 
 
 @pytest.mark.parametrize(("missing", "weight"), [(1, 6 / 7), (2, 5 / 7), (3, 0)])
@@ -48,7 +54,7 @@ def test_a_week_with_missing_days(missing, weight):
     result = mended(days, every=1, period="week")
     assert result.count == pytest.approx([70, 70, 70])
     assert result.weight == pytest.approx([1, weight, 1])
-    assert f"{missing} day" in result.notes[1]
+    assert f"{missing} day" in notes(result)[1]
 
 
 def test_a_report_that_the_file_says_covers_several_periods_is_shared():
@@ -67,15 +73,15 @@ def test_a_report_across_a_weeks_edge_is_split_and_noted():
     result = mend(to_periods(from_spans((6, 60), (2, 40), (6, 60)), "week"))
     assert result.count == pytest.approx([80, 80])
     assert result.weight == pytest.approx([6.5 / 7] * 2)
-    assert all("split" in note for note in result.notes)
+    assert all("split" in note for note in notes(result))
 
 
 def test_the_united_kingdoms_skipped_christmas():
     result = mended([36319, 47436, 902, 76105, 33737])
     assert result.count[2:4] == pytest.approx([40688.06, 36318.94])
     assert result.weight.tolist() == [1, 1, 0.5, 0.5, 1]
-    assert "skipped" in result.notes[2]
-    assert "catch-up" in result.notes[3]
+    assert "skipped" in notes(result)[2]
+    assert "catch-up" in notes(result)[3]
 
 
 @pytest.mark.parametrize("pattern", [[0, 0, 300, 100, 100, 100, 100], [0] * 6 + [700]])
@@ -114,7 +120,7 @@ def test_a_long_silence_and_its_dump_are_missing():
 def test_the_latest_periods(values, unreported, note):
     result = mended(values)
     assert result.unreported.tolist() == [False] * (len(values) - unreported) + [True] * unreported
-    assert note in result.notes[-1]
+    assert note in notes(result)[-1]
     assert result.weight.sum() == len(values) - unreported
 
 
@@ -127,4 +133,4 @@ def test_any_series_mends_to_usable_counts_and_explains_each_change(values, ever
     result = mended(values, every)
     assert (result.count >= 0).all()
     changed = (result.count != values) | (result.weight != 1)
-    assert (changed == (result.notes != "")).all()
+    assert (changed == (result.flags != 0)).all()

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.counts import as_counts
 from bayes_rt.counts.periods import to_periods
+from bayes_rt.reading import as_counts
 from tests.helpers import daily, weekly
 
 DAYS = as_counts(daily(np.arange(1, 25)))  # Monday 1 to Wednesday 24 January

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.samplers import schedules
+from bayes_rt.samplers.direct import schedules
 from bayes_rt.synthetic import coverage, interval_score, scenario
 from tests.helpers import WAVE, daily, quick_fit, weekly
 

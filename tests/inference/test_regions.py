@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.counts import as_counts
 from bayes_rt.inference.api import settings_from
-from bayes_rt.inference.batch import Batch, saved_path
-from bayes_rt.inference.executors import completed, open_workers
+from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.inference.parallel.executors import completed, open_workers
+from bayes_rt.reading import as_counts
 from tests.helpers import WAVE, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import bayes_rt as rt
-from bayes_rt.posterior.prediction import _next_R
+from bayes_rt.models.direct import next_R
 from tests.helpers import daily, quick_fit, weekly
 
 
@@ -36,7 +36,7 @@ def test_a_projection_steps_over_a_late_week_but_not_over_a_long_silence():
 
 @pytest.mark.parametrize("trend", [1.0, 0.1, -0.3])
 def test_the_next_R_is_laplace_cut_off_at_zero(trend):
-    R = _next_R(np.full(3000, trend), {"smoothing": np.full(3000, 20.0)}, np.random.default_rng(0))
+    R = next_R(np.full(3000, trend), np.full(3000, 20.0), np.random.default_rng(0))
     whole = stats.laplace(trend, 4 / 20)
     assert stats.kstest(R, lambda x: 1 - whole.sf(x) / whole.sf(0)).pvalue > 1e-3
 

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import arviz as az
@@ -9,7 +10,10 @@ import pytest
 import xarray as xr
 
 import bayes_rt as rt
-from bayes_rt.posterior.storage import FORMAT
+from bayes_rt.counts.flags import Flag, notes_of
+from bayes_rt.posterior.format_1 import flags_of
+from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.storage import FORMAT, from_bytes, to_bytes
 from tests.helpers import WAVE, daily, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
@@ -91,3 +95,41 @@ def test_a_damaged_file(tmp_path, fit, damage):
     (tmp_path / "fit.nc").write_bytes(content)
     with pytest.raises(rt.InputError, match="damaged"):
         rt.load(tmp_path / "fit.nc")
+
+
+def test_members_may_differ_in_any_input():
+    posterior = posterior_of(quick_fit(weekly(WAVE), serial_interval=UNCERTAIN, draws=10, tune=0))
+    members = tuple(
+        replace(inputs, count=inputs.count + n, weight=inputs.weight / n, scale=float(n))
+        for n, inputs in enumerate(posterior.ensemble.members, 1)
+    )
+    posterior = replace(posterior, ensemble=replace(posterior.ensemble, members=members))
+    loaded = from_bytes(to_bytes(posterior), "it").ensemble.members
+    for before, after in zip(members, loaded, strict=True):
+        for name, value in vars(before).items():
+            assert np.array_equal(getattr(after, name), value), name
+
+
+@pytest.mark.parametrize(
+    ("note", "flags", "figure"),
+    [
+        ("", 0, 0),
+        ("missing", Flag.MISSING, 0),
+        ("missing, so no likelihood term", Flag.MISSING_NO_TERM, 0),
+        ("1 day missing; filled in", Flag.DAYS_FILLED, 1),
+        ("weekday effect ×0.45", Flag.WEEKDAY, 0.45),
+        (
+            "catch-up report; shared over 12 days; too few earlier cases: introductions",
+            Flag.CATCH_UP | Flag.INTRODUCTIONS,
+            12,
+        ),
+    ],
+)
+def test_format_1s_notes_become_flags(note, flags, figure):
+    assert flags_of(note) == (flags, figure)
+
+
+def test_every_flag_that_format_1_could_hold_is_migrated():
+    saved = [flag for flag in Flag if flag <= Flag.WEEKDAY]
+    notes = notes_of(np.array(saved), np.full(len(saved), 2.0), 7)
+    assert [flags_of(note)[0] for note in notes] == saved

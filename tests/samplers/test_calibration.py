@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayes_rt.models.distributions import draw_path
-from bayes_rt.samplers.kernel import Chain, Target
-from bayes_rt.samplers.schedules import schedule_for
+from bayes_rt.distributions.direct import draw_path
+from bayes_rt.samplers.direct import DirectChain, Target
+from bayes_rt.samplers.direct.schedules import schedule_for
 
 SIZE, DRAWS = 8, 19
 REPLICAS = {"gibbs": 1000, "pgdual": 200}
@@ -52,10 +52,10 @@ def test_ranks_are_uniform(sampler, robust):
         )
         schedule = schedule_for(sampler, target)
         start = {"R": 1.0, "smoothing": 40.0, "damping": 0.5 if robust else 1.0}
-        chain = Chain(target, start, schedule.every, rng)
+        chain = DirectChain(target, start, schedule, rng)
         chain.advance(10, schedule.sweeps, tune=True)
-        rows = chain.advance(DRAWS, schedule.sweeps)
-        below = [rows[:, chain.columns[name]] < value for name, value in truth.items()]
+        draws = chain.named(chain.advance(DRAWS, schedule.sweeps).values)
+        below = [draws[name] < value for name, value in truth.items()]
         ranks.append(np.column_stack(below).sum(axis=0))
 
     histograms = [np.bincount(column, minlength=DRAWS + 1) for column in np.array(ranks).T]

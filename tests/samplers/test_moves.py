@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from bayes_rt.samplers.kernel import Chain, Target
+from bayes_rt.samplers.chain import Schedule
+from bayes_rt.samplers.direct import DirectChain, Target
 from tests.helpers import ERRORS, errors_from
 
 COUNT, EXPOSURE = np.array([9.0, 1.0, 30.0]), np.array([8.0, 6.0, 20.0])
@@ -101,13 +102,12 @@ def robust_moments():
 
 def sample(target, start, moves, sweeps, draws=5000):
     chains = [
-        Chain(target, start, dict.fromkeys(moves, 1), rng)
+        DirectChain(target, start, Schedule(dict.fromkeys(moves, 1), 1), rng)
         for rng in np.random.default_rng(7).spawn(4)
     ]
     for chain in chains:
         chain.advance(300, sweeps, tune=True)
-    rows = np.array([chain.advance(draws, sweeps) for chain in chains])
-    return {name: rows[:, :, where] for name, where in chains[0].columns.items()}
+    return chains[0].named(np.array([chain.advance(draws, sweeps).values for chain in chains]))
 
 
 @pytest.mark.parametrize(
@@ -151,13 +151,13 @@ def test_robust_moves_keep_the_posterior(moves):
 def test_nothing_adapts_once_tuning_has_ended():
     start = {"R": 1.0, "smoothing": 10.0, "noise": 0.03, "damping": 0.5}
     moves = ("jump", "outlier", "walk", "pgdual_whole", "pgdual", "carry", "hamiltonian")
-    chain = Chain(ROBUST, start, dict.fromkeys(moves, 1), np.random.default_rng(1))
+    chain = DirectChain(
+        ROBUST, start, Schedule(dict.fromkeys(moves, 1), 1), np.random.default_rng(1)
+    )
 
     def settings():
         tuning = chain.tuning._asdict()
-        return {
-            k: v.tolist() for k, v in tuning.items() if k not in ("gain", "proposed", "accepted")
-        }
+        return {k: v.tolist() for k, v in tuning.items() if k != "gain"}
 
     first = settings()
     chain.advance(50, 1, tune=True)

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Make an animated map of R, cases and deaths, as one HTML file."""
     from bayes_rt.cli.page_run import PageRun
-    from bayes_rt.reports.pages.atlas import atlas_page
+    from bayes_rt.pages.atlas import atlas_page
 
     run = PageRun(source, page, side, method, window, interval, geojson, geojson_key)
     run.finish(atlas_page(run.edition(), run.shapes))

@@ -105,7 +105,7 @@ def command(
 
 
 def _write(result: "Estimate", folder: Path) -> None:
-    from bayes_rt.reports.style import save_plot
+    from bayes_rt.plots.style import save_plot
     from bayes_rt.tables import write_table
     from bayes_rt.text import file_stem
 

@@ -13,9 +13,9 @@ from bayes_rt.cli.source import Source
 @dataclass(frozen=True)
 class Sampling:
     model: Annotated[
-        Literal["robust", "hebdo"],
-        option("Sampling", "robust learns the noise and mends reports; hebdo is the paper's."),
-    ] = "robust"
+        str | None,
+        option("Sampling", "robust (default) learns the noise; hebdo is the paper's."),
+    ] = None
     sampler: Annotated[
         Literal["gibbs", "pgdual", "nuts"], option("Sampling", "pgdual is the paper's, for hebdo.")
     ] = "gibbs"
@@ -55,7 +55,7 @@ def command(
     """Estimate R with its intervals, for one region or many."""
     from bayes_rt.cli.fit_report import FitReport
     from bayes_rt.inference.api import settings_from
-    from bayes_rt.inference.batch import Batch
+    from bayes_rt.inference.parallel.batch import Batch
 
     settings = settings_from(
         **asdict(window),

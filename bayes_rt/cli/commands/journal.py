@@ -26,8 +26,8 @@ def command(
 ) -> None:
     """Make a dated report on every region, as one HTML file."""
     from bayes_rt.cli.page_run import PageRun
-    from bayes_rt.reports.pages.groups import parse_group
-    from bayes_rt.reports.pages.journal import journal_page
+    from bayes_rt.pages.groups import parse_group
+    from bayes_rt.pages.journal import journal_page
 
     run = PageRun(source, page, side, method, window, interval, geojson, geojson_key)
     chosen = [parse_group(text, run.counts.regions) for text in group or ()]

@@ -64,7 +64,7 @@ def command(
 
 def _first_total(source: Source, counts: "Counts") -> float | None:
     """Differencing running totals loses the first, so read it as it stands, if the file keeps."""
-    from bayes_rt.counts import read_counts
+    from bayes_rt.reading import read_counts
 
     if not (math.isnan(counts.reports["count"].iloc[0]) and Path(source.file).is_file()):
         return None
@@ -90,7 +90,7 @@ def _document(fit: "Sigmoid") -> dict[str, Any]:
 
 
 def _write(fit: "Sigmoid", folder: Path) -> None:
-    from bayes_rt.reports.style import save_plot
+    from bayes_rt.plots.style import save_plot
     from bayes_rt.tables import write_table
 
     for name, table in {"summary": fit.summary(), "backtest": fit.backtest()}.items():

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_rt.arrays import Flags, Floats, Ints
+from bayes_rt.arrays import Bools, Floats, Ints
 from bayes_rt.estimators.solvers import newton
 from bayes_rt.estimators.solvers.banded import BandedMatrix
 from bayes_rt.estimators.solvers.problem import Problem, Rows, Solution
@@ -138,7 +138,7 @@ def _start(size: int, rows: Rows, parts: _Parts) -> _Point:
     return _Point(np.ones(size), multiplier, (parts.mass + 1) / slack, slack)
 
 
-def _free_to_grow(problem: Problem) -> Flags:
+def _free_to_grow(problem: Problem) -> Bools:
     """Where neither data nor penalty bounds R."""
     if problem.lambda_time == 0:
         return ~problem.informative

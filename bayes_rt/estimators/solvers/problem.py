@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayes_rt.arrays import Flags, Floats, Ints
+from bayes_rt.arrays import Bools, Floats, Ints
 
 _SECOND_DIFFERENCE = np.array([0.25, -0.5, 0.25])
 
@@ -95,11 +95,11 @@ class Problem:
         return (self.lambda_outlier or 0) / np.where(self.observed, self.share, 1.0)
 
     @cached_property
-    def observed(self) -> Flags:
+    def observed(self) -> Bools:
         return (self.precision > 0) & np.isfinite(self.count + self.infectiousness)
 
     @cached_property
-    def informative(self) -> Flags:
+    def informative(self) -> Bools:
         """The days whose data term depends on R. With Φ = 0, any cases are introductions."""
         return self.observed & (self.infectiousness > 0)
 

@@ -1,0 +1,1 @@
+"""Many regions at once: batches, and the executors that they run on."""

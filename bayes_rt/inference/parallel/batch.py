@@ -1,0 +1,127 @@
+"""A run over many regions: fitted in parallel, saved as they finish, and never fitted twice."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+
+import loky
+import pandas as pd
+
+from bayes_rt.counts import Counts
+from bayes_rt.errors import InputError
+from bayes_rt.files import prepare_folder, written_atomically
+from bayes_rt.inference.parallel.executors import completed, open_workers
+from bayes_rt.inference.pipeline import check_window, fingerprint, periods_of, sample_posterior
+from bayes_rt.inference.progress import progress_bar
+from bayes_rt.models import MODELS
+from bayes_rt.models.loading import load
+from bayes_rt.posterior import Fit, storage
+from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.settings import Settings
+from bayes_rt.posterior.summary import COLUMNS
+from bayes_rt.tables import write_table
+from bayes_rt.text import file_stem
+
+
+def saved_path(folder: Path, region: str) -> Path:
+    return folder / f"{file_stem(region)}.nc"
+
+
+class Batch:
+    """`run` yields each fit once. Only the summaries stay, so memory does not grow with draws."""
+
+    def __init__(self, counts: Counts, settings: Settings, folder: Path | None) -> None:
+        check_window(counts, settings)
+        self.regions = counts.by_region()
+        self._settings, self._folder = settings, folder
+        self._summaries: dict[str, pd.DataFrame] = {}
+        self._failures: dict[str, str] = {}
+
+    def run(
+        self,
+        jobs: int | None = None,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
+        progress: bool | None = None,
+    ) -> Iterator[tuple[Fit, bool]]:
+        """Yield each fit as it is ready, and whether it is new or was found in the folder."""
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs must be 1 or more, not {jobs}.")
+        if executor is not None and scheduler is not None:
+            raise InputError("Give an executor or a scheduler, not both.")
+        if self._folder is not None:
+            prepare_folder(self._folder)
+        alone = len(self.regions) == 1 and executor is None and scheduler is None
+        with progress_bar("Regions", False if alone else progress) as bar:
+            for posterior, new in self._posteriors(jobs, executor, scheduler, alone and progress):
+                fit = Fit(posterior)
+                self._summaries[fit.region] = fit.summary()
+                done = len(self._summaries) + len(self._failures)
+                bar.show(done / len(self.regions), f"{done} of {len(self.regions)}")
+                yield fit, new
+        if self._folder is not None and self._summaries:
+            failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
+            write_table(failures, self._folder / "failures.csv")
+            write_table(self.summary(), self._folder / "summary.csv")
+
+    def summary(self) -> pd.DataFrame:
+        """The rows of the regions that were fitted, in the file's order."""
+        parts = [self._summaries[name] for name in self.regions if name in self._summaries]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+
+    def failures(self) -> dict[str, str]:
+        return {name: self._failures[name] for name in self.regions if name in self._failures}
+
+    def _posteriors(
+        self, jobs: int | None, executor: Executor | None, scheduler: str | None, bar: bool | None
+    ) -> Iterator[tuple[Posterior, bool]]:
+        tasks = []
+        for name, counts in self.regions.items():
+            if saved := self._saved(counts):
+                yield saved, False
+            else:
+                tasks.append((name, (counts, self._settings, self._folder is not None, bar)))
+        if not tasks:
+            return
+        if scheduler is None:
+            load(MODELS[self._settings.model])  # compiled once, the workers find it in the cache
+        jobs = min(jobs or loky.cpu_count(), len(tasks))
+        with open_workers(jobs, executor, scheduler) as workers:
+            for name, outcome in completed(workers, fit_region, tasks):
+                if isinstance(outcome, BaseException):
+                    self._failures[name] = _reason(outcome)
+                    continue
+                posterior, file = outcome
+                if self._folder is not None:
+                    with written_atomically(saved_path(self._folder, name)) as draft:
+                        draft.write_bytes(file)
+                yield posterior, True
+
+    def _saved(self, counts: Counts) -> Posterior | None:
+        """The region's saved fit, if it is whole and still current."""
+        if self._folder is None:
+            return None
+        try:
+            saved = storage.read(saved_path(self._folder, counts.regions[0]))
+            if saved.fingerprint != fingerprint(periods_of(counts, self._settings), self._settings):
+                return None
+        except storage.NewerFormatError:
+            raise  # not ours to overwrite
+        except InputError:
+            return None
+        return replace(saved, settings=replace(saved.settings, level=self._settings.level))
+
+
+def fit_region(
+    counts: Counts, settings: Settings, as_file: bool, progress: bool | None
+) -> tuple[Posterior, bytes]:
+    """A worker's task. It sends the file's bytes back, so that it needs no shared disk."""
+    posterior = sample_posterior(counts, settings, in_pymc=False, progress=progress)
+    return posterior, storage.to_bytes(posterior) if as_file else b""
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    return f"{type(error).__name__}: {' '.join(str(error).split())}"

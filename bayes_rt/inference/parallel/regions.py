@@ -1,0 +1,112 @@
+"""`fit_regions`, and the `Fits` that it returns."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayes_rt.counts import Counts
+from bayes_rt.errors import ConvergenceWarning
+from bayes_rt.inference.api import settings_from
+from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.posterior import Fit, load
+from bayes_rt.reading import as_counts
+
+
+class Fits(Mapping[str, Fit]):
+    """The fits of several regions, by name. `fit_regions` makes one.
+
+    Attributes
+    ----------
+    failures : dict
+        The regions that could not be fitted, each with its reason.
+    """
+
+    def __init__(
+        self, fits: Mapping[str, Fit | Path], summary: pd.DataFrame, failures: dict[str, str]
+    ) -> None:
+        self._fits, self._summary, self.failures = fits, summary, failures
+
+    def summary(self) -> pd.DataFrame:
+        """Every region's rows, with the columns of `Fit.summary`."""
+        return self._summary.copy()
+
+    def __getitem__(self, region: str) -> Fit:
+        fit = self._fits[region]
+        return load(fit) if isinstance(fit, Path) else fit
+
+    def __contains__(self, region: object) -> bool:
+        return region in self._fits
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fits)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __repr__(self) -> str:
+        unconverged = self._summary["region"][self._summary["converged"].eq(False)].nunique()
+        return (
+            f"<Fits: {len(self)} regions, {unconverged} not converged, {len(self.failures)} failed>"
+        )
+
+
+def fit_regions(
+    counts: Counts | pd.DataFrame,
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Fits:
+    """Fit every region, in parallel. One that cannot be fitted does not stop the others.
+
+    With a seed, each region gets the draws that `fit` would give it.
+
+    Parameters
+    ----------
+    counts : Counts or pandas.DataFrame
+        A DataFrame has dates as its index and a column for each region.
+    jobs : int, optional
+        Processes to use; all cores by default. With `executor`, the number of its workers.
+    executor : concurrent.futures.Executor, optional
+        Runs the fits instead. Its workers need bayes-rt, but no shared disk.
+    scheduler : str, optional
+        The address of a Dask scheduler that runs the fits instead.
+    out : path, optional
+        A folder for `summary.csv` and a file for each region. Fits that are there already, of the
+        same counts and settings, are kept. The result then reads each fit from its file, and
+        holds none in memory.
+    progress : bool, optional
+        Show a progress bar; by default, only on a terminal.
+    **options
+        As for `fit`, but for `initvals`.
+
+    Returns
+    -------
+    Fits
+
+    Warns
+    -----
+    ConvergenceWarning
+        If any region has not converged.
+    UserWarning
+        If any region could not be fitted.
+    """
+    folder = None if out is None else Path(out)
+    batch = Batch(as_counts(counts), settings_from(**options), folder)
+    kept: dict[str, Fit | Path] = {}
+    for fit, _ in batch.run(jobs, executor, scheduler, progress):
+        kept[fit.region] = fit if folder is None else saved_path(folder, fit.region)
+    summary, failures = batch.summary(), batch.failures()
+    if failures:
+        warnings.warn(f"{len(failures)} regions could not be fitted: see .failures.", stacklevel=2)
+    if unconverged := list(summary["region"][summary["converged"].eq(False)].unique()):
+        warnings.warn(f"These have NOT converged: {unconverged}", ConvergenceWarning, stacklevel=2)
+    return Fits({name: kept[name] for name in batch.regions if name in kept}, summary, failures)

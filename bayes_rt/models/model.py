@@ -1,0 +1,85 @@
+"""`Model`: all that the rest of the code may ask of a model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from bayes_rt.arrays import Floats, Ints
+from bayes_rt.counts.periods import Periods
+from bayes_rt.counts.reports import Period
+from bayes_rt.models.inputs import Ensemble, Inputs, Request
+from bayes_rt.renewal import SerialInterval
+from bayes_rt.samplers.chain import Chain, Point
+
+Draws = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A model's compiled sampler.
+
+    Attributes
+    ----------
+    chain : (inputs, sampler, start, rng) -> Chain
+    start_at : (inputs, R, smoothing) -> Point
+        A start with these two values, and usual ones for the rest.
+    """
+
+    chain: Callable[[Any, str, Point, Generator], Chain]
+    start_at: Callable[[Any, Floats, float], Point]
+
+
+def _no_verdicts(inputs: Inputs, draws: Draws) -> Ints:
+    return np.zeros(len(inputs.ends), dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Its functions take one member's inputs, and that member's draws along one first axis.
+
+    Attributes
+    ----------
+    name : str
+    manner : str
+        What it does, to follow "The model" on a page.
+    periods, samplers, options : tuple of str
+        What it serves, and which fields of `Priors` it takes.
+    variables : tuple of str
+        Those that are kept, R first. Each is a number, or has one for each modelled period.
+    prepare : (periods, request, intervals) -> Ensemble
+        With a member for each draw of the serial interval.
+    graph : (inputs, transformed) -> pymc.Model
+        NUTS needs `transformed` variables; the block-Gibbs step runs faster without.
+    starts : (inputs, chains, rng) -> list of Point
+    replicas : (inputs, draws, rng) -> array
+        Each modelled period's report drawn again, by draw and period.
+    project : (inputs, draws, periods, rng) -> (array, array)
+        R and the reports after the last modelled period, by draw and period.
+    verdicts : (inputs, draws) -> array of int
+        The flags that the posterior puts on each modelled period.
+    kernel : Kernel, optional
+        Needed for any sampler but `nuts`.
+    inputs_type : type
+        `Inputs`, or a subclass with further arrays and numbers, which are saved with the fit.
+    lag_days : int
+        The length of a step in the inputs' `lags` and `infectors`.
+    """
+
+    name: str
+    manner: str
+    periods: tuple[Period, ...]
+    samplers: tuple[str, ...]
+    options: tuple[str, ...]
+    variables: tuple[str, ...]
+    prepare: Callable[[Periods, Request, Sequence[SerialInterval]], Ensemble]
+    graph: Callable[[Any, bool], Any]
+    starts: Callable[[Any, int, Generator], list[Point]]
+    replicas: Callable[[Any, Draws, Generator], Floats]
+    project: Callable[[Any, Draws, int, Generator], tuple[Floats, Floats]]
+    verdicts: Callable[[Any, Draws], Ints] = _no_verdicts
+    kernel: Kernel | None = None
+    inputs_type: type[Inputs] = Inputs
+    lag_days: int = 1

@@ -1,0 +1,73 @@
+"""Tracks from the Bayesian models: fitted now, or saved by `bayes-rt fit --out`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.counts import Counts
+from bayes_rt.errors import InputError
+from bayes_rt.inference.api import settings_from
+from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.pages.tracks import OUT_OF_DATE, Tracks
+from bayes_rt.pages.wording import long_date
+from bayes_rt.posterior import load
+
+
+def fitted_tracks(
+    counts: Counts, days: pd.DatetimeIndex, jobs: int | None, **options: Any
+) -> Tracks:
+    """Fit each region. `options` are those of `fit`."""
+    tracks, batch = Tracks(), Batch(counts, settings_from(**options), None)
+    for fit, _ in batch.run(jobs):
+        tracks.add_fit(fit, days, {})
+    tracks.failures.update(batch.failures())
+    return tracks
+
+
+def saved_tracks(counts: Counts, days: pd.DatetimeIndex, folder: Path) -> Tracks:
+    """Each region's saved fit, with a warning if it was not made from these very counts."""
+    regions = counts.by_region()
+    if not any(saved_path(folder, name).is_file() for name in regions):
+        raise InputError(
+            f"{folder} holds no saved fit of these regions. Make them with bayes-rt fit FILE "
+            "--out DIR, or leave out --fits."
+        )
+    tracks = Tracks()
+    for name, own in regions.items():
+        path = saved_path(folder, name)
+        if not path.is_file():
+            tracks.absent[name] = "No fit was saved."
+            continue
+        try:
+            fit = load(path)
+            if fit.region != name:
+                raise InputError(f"{path} is the fit of another region, {fit.region}.")
+        except InputError as error:
+            # The page says less than the terminal, which is told the path.
+            tracks.absent[name], tracks.failures[name] = "The saved fit is unreadable.", str(error)
+            continue
+        reason = staleness(fit.counts, own, days[-1])
+        tracks.add_fit(fit, days, {OUT_OF_DATE: reason} if reason else {})
+    return tracks
+
+
+def staleness(fitted: Counts, current: Counts, last_day: pd.Timestamp) -> str | None:
+    """Why a fit of `fitted` does not stand for `current` as it was on `last_day`, if so."""
+    then, now = fitted.reports, current.reports[current.reports["end"] <= last_day]
+    ended = then["end"].iloc[-1]
+    if ended > last_day:
+        return f"The saved fit uses later reports, up to {long_date(ended)}."
+    if not _same_reports(then, now[now["end"] <= ended]):
+        return "The counts have changed since the fit was saved."
+    if len(now) > len(then):
+        return f"The saved fit has no report after {long_date(ended)}."
+    return None
+
+
+def _same_reports(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    return set(one.columns) == set(other.columns) and all(
+        np.array_equal(one[name].to_numpy(), other[name].to_numpy(), equal_nan=True)
+        for name in one.columns.drop("region")
+    )

@@ -1,0 +1,98 @@
+"""Each region's population, from a plain table or Johns Hopkins' look-up table."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.counts import fold
+from bayes_rt.counts.names import listed, quoted
+from bayes_rt.errors import InputError
+from bayes_rt.geography.matching import comparable
+from bayes_rt.reading import parse_numbers, read_table
+from bayes_rt.reading.numbers import is_missing
+
+_HEADINGS = ("pop", "einwohner", "bevolkerung", "habitant", "inhabitant", "poblacion", "abitanti")
+_LOOK_UP = {"Admin2", "Province_State", "Country_Region", "Combined_Key", "Population"}
+
+_Rows = dict[str, list[int]]
+
+
+def read_population(path: Path, regions: Sequence[str]) -> dict[str, float]:
+    """The populations of those of `regions` that the file gives one for."""
+    try:
+        table = read_table(path)
+    except InputError as error:
+        raise InputError(f"In the populations: {error}") from error
+    column = _population_column(table, path)
+    if set(table.columns) >= _LOOK_UP:
+        candidates = _look_up_names(table)
+    else:
+        candidates = [table[name] for name in table.columns if name != column]
+    rows = max((_find(regions, names) for names in candidates), key=len, default={})
+    if not rows:
+        raise InputError(
+            f"{path} names none of the regions, which are {listed(regions, most=3)}. "
+            "--population takes a column of these names, and a column of populations."
+        )
+    cells, numbers = table[column].tolist(), parse_numbers(table[column])
+    populations = {}
+    for region, own in rows.items():
+        given = [row for row in own if not is_missing(cells[row])]
+        for row in given:
+            if not numbers[row] >= 1:
+                raise InputError(
+                    f"{path} gives {quoted(region)} a population of {quoted(cells[row])}. "
+                    "Give the number of people, or leave the cell empty."
+                )
+        if len(np.unique(numbers[given])) > 1:
+            raise InputError(
+                f"{path} gives {quoted(region)} several populations: "
+                f"{listed((cells[row] for row in given), most=3)}. Keep one row for each region."
+            )
+        if given:
+            populations[region] = float(numbers[given[0]])
+    if not populations:
+        raise InputError(
+            f"{path} has no population for {listed(rows, most=3)}. Fill in its column "
+            f"{quoted(column)}, or leave out --population."
+        )
+    return populations
+
+
+def _population_column(table: pd.DataFrame, path: Path) -> str:
+    exact = [name for name in table.columns if fold(name) == "population"]
+    likely = exact or [name for name in table.columns if fold(name).startswith(_HEADINGS)]
+    if len(likely) == 1:
+        return likely[0]
+    raise InputError(
+        f"Cannot tell which column of {path} holds the populations: it has "
+        f"{listed(table.columns)}. Give it a header, with one column named 'population'."
+    )
+
+
+def _look_up_names(table: pd.DataFrame) -> list[pd.Series]:
+    """The table mixes countries, provinces and counties, and Georgia is both of the first two."""
+    countries = table[table["Province_State"] == ""]
+    provinces = table[(table["Province_State"] != "") & (table["Admin2"] == "")]
+    return [
+        *(countries[name] for name in ("Country_Region", "iso3", "iso2") if name in table),
+        table["Combined_Key"],
+        *(own["Province_State"] for _, own in provinces.groupby("Country_Region")),
+        *([table["FIPS"]] if "FIPS" in table else []),
+    ]
+
+
+def _find(regions: Sequence[str], names: pd.Series) -> _Rows:
+    """The rows of each region. An exact spelling goes first."""
+    exact, loose = defaultdict(list), defaultdict(list)
+    wanted = set(regions)
+    for row, name in names.items():
+        if name in wanted:
+            exact[name].append(row)
+        elif name:
+            loose[comparable(name)].append(row)
+    found = {region: exact.get(region) or loose.get(comparable(region)) for region in regions}
+    return {region: rows for region, rows in found.items() if rows}

@@ -1,0 +1,106 @@
+"""From a template and its data to one file, with styles, scripts and Plotly inside."""
+
+import json
+import math
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt import __version__
+from bayes_rt.arrays import Floats
+from bayes_rt.errors import import_extra
+from bayes_rt.pages import wording
+from bayes_rt.pages.edition import PER, Edition, Region
+from bayes_rt.text import printable
+
+
+def require_libraries() -> None:
+    """Say before the work, not after it, that the extra is not installed."""
+    for module in ("jinja2", "plotly"):
+        import_extra(module, "pages")
+
+
+def render(template: str, edition: Edition, data: dict[str, Any], **context: Any) -> str:
+    """`data` is for the page's scripts, and `context` for its template."""
+    jinja2, markup = import_extra("jinja2", "pages"), import_extra("markupsafe", "pages").Markup
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # A name with a mark that reorders text would turn the sentence around it.
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    for name in ("long_date", "short_date", "whole", "figure", "joined", "sentence_case"):
+        environment.filters[name] = getattr(wording, name)
+    static = files(__package__) / "static"
+    return environment.get_template(template).render(
+        edition=edition,
+        noun=edition.captions.noun,
+        measures=measures(edition),
+        version=__version__,
+        inline=lambda name: markup((static / name).read_text("utf-8")),
+        plotly=markup(import_extra("plotly.offline", "pages").get_plotlyjs()),
+        data=markup(
+            json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
+        ),
+        **context,
+    )
+
+
+def measures(edition: Edition) -> dict[str, dict[str, Any]]:
+    """How cases and deaths are named and scaled. Without populations they are plain counts."""
+    nouns = {"cases": edition.captions.noun} | ({"deaths": "deaths"} if edition.has_deaths else {})
+    units = {"cases": "per 10,000", "deaths": "per million"}
+    return {
+        key: {
+            "noun": noun,
+            "label": f"{wording.sentence_case(noun)} {units[key] if edition.per_head else 'a day'}",
+            "per": PER[key] if edition.per_head else None,
+        }
+        for key, noun in nouns.items()
+    }
+
+
+def page_data(edition: Edition, days: pd.DatetimeIndex, reported: bool) -> dict[str, Any]:
+    """What `static/data.js` reads, for `days`, the last of the edition's."""
+    return {
+        "firstDay": days[0].date().isoformat(),
+        "days": len(days),
+        "period": edition.period,
+        "measures": measures(edition),
+        "regions": [_region_data(region, days, reported) for region in edition.regions],
+    }
+
+
+def _region_data(region: Region, days: pd.DatetimeIndex, reported: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "label": printable(region.label),
+        "population": None if math.isnan(region.population) else region.population,
+        "warnings": list(region.warnings),
+    }
+    if track := region.track:
+        data["weekly"] = track.basis.period == "week"
+        for column in ("R", "lower", "upper") if track.basis.level else ("R",):
+            # Cut, not rounded: rounding twice could change the second decimal.
+            data[column] = _packed(track.on(days, column), lambda R: np.floor(1000 * R))
+    for key, incidence in (("cases", region.cases), ("deaths", region.deaths)):
+        if incidence:
+            data[key] = _packed(incidence.week[-len(days) :])
+    if reported and region.cases:
+        data["reported"] = _packed(region.cases.reported[-len(days) :])
+    return data
+
+
+def _packed(
+    values: Floats, shorten: Callable[[Floats], Floats] = lambda values: values.round(3)
+) -> list[float | None]:
+    """For JSON: None for no data, and no decimal point on a whole number."""
+    return [
+        None if not math.isfinite(value) else int(value) if value.is_integer() else value
+        for value in shorten(values).tolist()
+    ]

@@ -1,0 +1,151 @@
+"""Where each region stands on the journal's day: a row of its table, and the headline."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.arrays import Floats
+from bayes_rt.pages.edition import PER, Edition, Region
+from bayes_rt.pages.incidence import Incidence
+from bayes_rt.pages.tracks import Latest
+from bayes_rt.pages.wording import sentence_case
+from bayes_rt.posterior.summary import TRENDS
+
+CURRENT_DAYS = 14
+FEW_CASES = 20
+BUSIEST = 20
+_SPARK_DAYS = 56
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One region's latest figures; NaN or None where it has none from the last two weeks.
+
+    `week_total` is the cases of seven days, `rates` has cases and deaths a day (per head, where
+    the edition has populations), and `as_of` the last of the seven days of each. `recent` is R over
+    the last eight weeks.
+    """
+
+    region: Region
+    latest: Latest | None
+    week_total: float
+    rates: dict[str, float]
+    as_of: dict[str, pd.Timestamp]
+    recent: Floats
+
+    @property
+    def counted(self) -> bool:
+        """Whether the headline may rest on it."""
+        return self.latest is not None and not self.region.warnings
+
+    @property
+    def few_cases(self) -> bool:
+        return self.latest is not None and self.week_total < FEW_CASES
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the latest estimate's own count was taken for an outlier."""
+        track = self.region.track
+        return bool(track and self.latest and self.latest.day in track.outliers.index)
+
+    @property
+    def shaky(self) -> bool:
+        """Whether a few reports could explain a striking R."""
+        return self.few_cases or self.doubtful
+
+    @property
+    def direction(self) -> int:
+        """From -2 for declining to 2 for growing."""
+        return TRENDS.index(self.latest.trend) - 2 if self.latest else 0
+
+    @property
+    def pace(self) -> str:
+        """The doubling or halving time in words; empty where there is no trend."""
+        if not self.latest or not self.direction or math.isnan(self.latest.doubling_days):
+            return ""
+        days = abs(self.latest.doubling_days)
+        time = "over a year" if days > 365 else f"{days:.{1 if days < 9.95 else 0}f}\xa0days"
+        return f"{'doubles' if self.latest.doubling_days > 0 else 'halves'} in {time}"
+
+    @property
+    def sparkline(self) -> str:
+        """An SVG path in a box of 56 by 20: R from 0.5 to 2 on a log scale, so 1 is the middle."""
+        heights = 10 - 10 * np.log2(np.clip(self.recent, 0.5, 2))
+        known = ~np.isnan(heights)
+        joins = np.r_[False, known[:-1]]
+        return "".join(
+            f"{'L' if joins[day] else 'M'}{day} {heights[day]:.1f}" for day in np.flatnonzero(known)
+        )
+
+
+def standings(edition: Edition) -> list[Standing]:
+    """Every region, those with most cases in their last week first."""
+    per_head = edition.per_head
+    rows = [_standing(region, edition.days[-1], per_head) for region in edition.regions]
+    return sorted(rows, key=lambda row: -np.nan_to_num(row.week_total, nan=-1))
+
+
+def headline(rows: list[Standing], noun: str) -> str:
+    """One sentence, which counts only the regions with a recent estimate and no warning."""
+    counted = [row for row in rows if row.counted]
+    if not counted:
+        return "There is no current, reliable estimate of R"
+    subject = sentence_case(noun)
+    if len(rows) == 1 and (latest := counted[0].latest):
+        region = rows[0].region
+        return f"{subject} are {latest.trend}" + f" in {region.label}" * (region.name != "all")
+    tally = tallies(rows)
+    trend = "growing" if tally["growing"] else "declining" if tally["declining"] else "not changing"
+    hedged = any(row.latest and row.latest.trend == f"likely {trend}" for row in counted)
+    verb = f"{trend}, or likely to be," if hedged else trend
+    if len(counted) == 1:
+        return f"{subject} are {verb} in {counted[0].region.label}"
+    if tally[trend] == len(counted):
+        everywhere = len(counted) == len(rows)
+        share = "both" if len(counted) == 2 else f"all {len(counted)}"
+        return f"{subject} are {verb} in {share} regions" + " with a current estimate" * (
+            not everywhere
+        )
+    return f"{subject} are {verb} in {tally[trend]} of {len(counted)} regions"
+
+
+def tallies(rows: list[Standing]) -> dict[str, int]:
+    """How many regions go each way. "Likely" counts with its side."""
+    signs = [np.sign(row.direction) for row in rows if row.counted]
+    return {
+        "growing": signs.count(1),
+        "not changing": signs.count(0),
+        "declining": signs.count(-1),
+        "no current estimate": len(rows) - len(signs),
+    }
+
+
+def fastest(rows: list[Standing], most: int = 3) -> list[Standing]:
+    """The growing regions of highest R among the busiest; that of tiny ones is no news."""
+    sound = [row for row in rows[:BUSIEST] if row.counted and not row.shaky]
+    growing = [row for row in sound if row.direction == 2]
+    return sorted(growing, key=lambda row: -row.latest.R if row.latest else 0)[:most]
+
+
+def _standing(region: Region, today: pd.Timestamp, per_head: bool) -> Standing:
+    track = region.track
+    current = track is not None and (today - track.latest.day).days <= CURRENT_DAYS
+    weeks = {"cases": _last_week(region.cases, today), "deaths": _last_week(region.deaths, today)}
+    rates = {
+        key: total / 7 * (PER[key] / region.population if per_head else 1)
+        for key, (_, total) in weeks.items()
+    }
+    as_of = {key: day for key, (day, _) in weeks.items()}
+    recent = track.on(pd.date_range(end=today, periods=_SPARK_DAYS)) if track else np.empty(0)
+    latest = track.latest if track and current else None
+    return Standing(region, latest, weeks["cases"][1], rates, as_of, recent)
+
+
+def _last_week(incidence: Incidence | None, today: pd.Timestamp) -> tuple[pd.Timestamp, float]:
+    """The last seven days' total that is known and recent, and the day on which they end."""
+    for age, total in enumerate(incidence.week[::-1][: CURRENT_DAYS + 1] if incidence else ()):
+        if not np.isnan(total):
+            return today - pd.Timedelta(days=age), float(total)
+    return today, np.nan

@@ -1,0 +1,26 @@
+"""A fit's interval beside EpiEstim's on the same counts, as in Pascal and Abry's weekly paper."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from bayes_rt.estimators import estimate
+from bayes_rt.plots.comparison import plot_beside_nash
+from bayes_rt.plots.style import Title
+from bayes_rt.posterior.result import Fit
+
+
+def plot_comparison(
+    fit: Fit, axes: Sequence[Axes] | None = None, *, level: float | None = None
+) -> Sequence[Axes]:
+    """Two panels: the daily counts that `nash` interpolates, and its R beside the fit's.
+
+    Both estimates stand on the last day that they cover.
+    """
+    level = fit.settings["level"] if level is None else level
+    ours = fit.summary(level).set_index("end").rename(columns={"mean": "R"})
+    window = {"start": ours["start"].iloc[0], "end": ours.index[-1]}
+    nash = estimate(fit.counts, "nash", serial_interval=fit.serial_interval, level=level, **window)
+    daily = fit.counts.reports.set_index("end")["count"] if fit.counts.period == "day" else None
+    title = Title(f"{fit.region}\nSerial interval: {fit.serial_interval}", fit.converged)
+    return plot_beside_nash(ours, nash.summary().set_index("date"), daily, level, title, axes)

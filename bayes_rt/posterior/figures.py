@@ -1,0 +1,36 @@
+"""The tables behind a fit's figures. Importing this imports Matplotlib."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bayes_rt.plots.convergence import plot_convergence
+from bayes_rt.plots.fit import plot_fit
+from bayes_rt.plots.style import Title
+from bayes_rt.posterior.diagnostics import has_converged
+from bayes_rt.posterior.paths import CHAINS, log_posterior_paths
+from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.summary import flagged_summary
+
+
+def title_of(posterior: Posterior) -> Title:
+    settings = posterior.settings
+    basis = f"{settings.model} model; serial interval {settings.serial_interval}"
+    return Title(f"{posterior.region}\n{basis}", has_converged(posterior.mixing))
+
+
+def fit_figure(
+    posterior: Posterior, level: float, ahead: pd.DataFrame | None, axes: Sequence[Axes] | None
+) -> list[Axes]:
+    return plot_fit(flagged_summary(posterior, level), ahead, level, title_of(posterior), axes)
+
+
+def convergence_figure(
+    posterior: Posterior, iterations: int | None, rng: np.random.Generator, axes: Axes | None
+) -> Axes:
+    paths, tuned = log_posterior_paths(posterior, iterations, rng)
+    sampler = posterior.settings.sampler
+    title = f"{posterior.region}: {sampler}, mean of {CHAINS} chains from each start"
+    return plot_convergence(paths, tuned, title, axes)

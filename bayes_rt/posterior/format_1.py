@@ -1,0 +1,70 @@
+"""Format 1's groups as an ensemble. Its names and wording are frozen: change nothing here."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_rt.counts.flags import Flag
+from bayes_rt.models import Ensemble, Inputs
+
+_SHARED = ("count", "weekday_factor", "noise_factor", "weight", "restarts")
+_BY_INTERVAL = {"infectiousness": "period", "anchors": "anchor", "infectors": "step", "lags": "lag"}
+# It kept notes in place of flags. Where one wording begins another, the longer is first.
+_NOTES = {
+    r"part of a report was split with a neighbouring week": Flag.SPLIT,
+    r"(\d+) days? missing; filled in": Flag.DAYS_FILLED,
+    r"(\d+) days? missing; the week is treated as missing": Flag.DAYS_MISSING,
+    r"negative count \(a correction\); treated as missing": Flag.NEGATIVE,
+    r"missing, so no likelihood term": Flag.MISSING_NO_TERM,
+    r"missing": Flag.MISSING,
+    r"skipped report; shares a catch-up over (\d+) \w+": Flag.SKIPPED,
+    r"catch-up report; shared over (\d+) \w+": Flag.CATCH_UP,
+    r"zero after a busy period; treated as missing": Flag.SILENCE,
+    r"backlog after a silence; treated as missing": Flag.BACKLOG,
+    r"reporting seems to have stopped": Flag.STOPPED,
+    r"perhaps not reported yet": Flag.LATE,
+    r"shares a report with another week": Flag.SHARED,
+    r"negative count; set to 0": Flag.NEGATIVE_AS_ZERO,
+    r"days missing, so no likelihood term": Flag.DAYS_MISSING_NO_TERM,
+    r"imported cases missing; filled in": Flag.IMPORTS_FILLED,
+    r"no earlier cases, so no likelihood term": Flag.NO_INFECTIOUSNESS,
+    r"too few earlier cases: introductions": Flag.INTRODUCTIONS,
+    r"no cases, and too few earlier ones": Flag.NO_CASES,
+    r"history only: too few earlier counts": Flag.HISTORY,
+    r"weekday effect ×([\d.]+)": Flag.WEEKDAY,
+}
+
+
+def ensemble_of(rows: pd.DataFrame, saved: xr.Dataset, details: dict[str, Any]) -> Ensemble:
+    members = tuple(
+        Inputs(
+            days=(rows["end"].iloc[0] - rows["start"].iloc[0]).days + 1,
+            ends=rows["end"].to_numpy()[saved["modelled"]],
+            scale=details["scale"],
+            smoothing_prior=tuple(details["smoothing_prior"]),
+            **{name: saved[name].to_numpy() for name in _SHARED},
+            **{
+                name: saved[name][index].dropna(dim).to_numpy()
+                for name, dim in _BY_INTERVAL.items()
+            },
+        )
+        for index in range(saved.sizes["interval"])
+    )
+    flags, figures = zip(*map(flags_of, rows["note"]), strict=True)
+    rows = rows.drop(columns="note").assign(flags=np.array(flags, np.int64), figure=figures)
+    return Ensemble(rows, members, tuple(details["model_notes"]))
+
+
+def flags_of(note: str) -> tuple[int, float]:
+    """A note's flags, and the figure that it quotes."""
+    flags, figure = 0, 0.0
+    for wording, flag in _NOTES.items():
+        if found := re.match(f"{wording}(?:; |$)", note):
+            flags, note = flags | flag, note[found.end() :]
+            figure = float(found[1]) if found.lastindex else figure
+    if note:
+        raise ValueError(f"it has an unknown note, {note!r}")
+    return flags, figure

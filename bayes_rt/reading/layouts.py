@@ -1,0 +1,248 @@
+"""The four layouts: long, a column for each region, a column for each date, and a line list."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.arrays import Floats
+from bayes_rt.counts.names import counted, find_name, fold, listed, matches, quoted
+from bayes_rt.errors import InputError
+from bayes_rt.reading import measures, places, timeline, words
+from bayes_rt.reading.entries import WHOLE_TABLE, Entries
+from bayes_rt.reading.numbers import (
+    is_missing,
+    is_sparse,
+    share_fractional,
+    to_counts,
+    to_numbers,
+)
+from bayes_rt.reading.options import Options
+from bayes_rt.reading.table import Column, Table
+from bayes_rt.reading.timeline import Dates
+
+_NO_COUNT = "none"
+
+
+def _select(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
+    """The rows that meet every column's condition; a column given twice may have either value."""
+    wanted: dict[str, set[str]] = {}
+    for given, value in where:
+        name = table.find(given)
+        found = matches(value, table[name].texts)
+        wanted.setdefault(name, set()).update(
+            found or [find_name(value, table[name].texts, f"{name} of")]
+        )
+    if not wanted:
+        return table
+    keep = np.all([table[name].map(values.__contains__) for name, values in wanted.items()], axis=0)
+    if not keep.any():
+        raise InputError("No row meets all the --where conditions at once. Drop one of them.")
+    return table.take(keep)
+
+
+def arrange(whole: Table, options: Options, notes: list[str]) -> Entries:
+    """Recognise the layout, and list the entries that meet `--where`."""
+    table = _select(whole, options.where)
+    sum_over = tuple(map(table.find, options.sum_over))
+    named = (options.region_column, options.imported_column)
+    taken = {*sum_over, *(table.find(name) for name in named if name is not None)}
+    if dates := timeline.dates_in_header(table, options, notes):
+        entries = _by_date(table, dates, _others(table, *dates.used, *taken), options, notes)
+    else:
+        dated, dates = timeline.dates_in_rows(table, options, notes)
+        entries = _by_row(dated, dates, _others(table, *dates.used, *taken), options, notes)
+        _check_undated(table, entries)
+    if np.isnan(entries.values[:, 0]).all():
+        raise InputError(
+            f"Every count in {quoted(entries.measure)} is missing. Choose another --count-column."
+        )
+    measures.warn_if_unsound(table, entries.measure, entries.values[:, 0], notes)
+    classes = tuple(name for name in sum_over if name not in dates.used)
+    selected = table is not whole and entries.measure in whole.names
+    return replace(
+        entries,
+        from_sparse=selected and is_sparse(to_numbers(whole[entries.measure]).values),
+        summed=() if entries.line_list else tuple(dict.fromkeys(entries.summed + classes)),
+        one_each=entries.line_list or classes != sum_over,
+    )
+
+
+def _others(table: Table, *taken: str) -> list[str]:
+    excluded = set(taken)
+    return [name for name in table.names if name not in excluded]
+
+
+def _by_row(
+    table: Table, dates: Dates, free: list[str], options: Options, notes: list[str]
+) -> Entries:
+    """The layouts that have one date in each row."""
+    asked = options.count_column
+    if asked is not None and fold(asked) == _NO_COUNT and not matches(asked, table.names):
+        return _line_list(table, dates, free, options, notes)
+    name = None if asked is None else table.find(asked)
+    if name == dates.column.name:
+        raise InputError(f"{quoted(name)} holds the dates. Choose another --count-column.")
+    numeric = measures.numeric_columns(table, free)
+    repeats = places.has_repeats(dates.day)
+    if name is None and measures.is_line_list(table, numeric, free, repeats):
+        cases = _line_list(table, dates, free, options, notes)
+        # Exactly one row for each region and date is a table of counts that we failed to find.
+        if measures.describes_people(table) or len(pd.unique(cases.dated(cases.region))) < len(
+            table
+        ):
+            notes.append("Found no counts: read as a line list, one case a row (--count-column).")
+            return cases
+
+    # Among many columns of numbers, "Northern Region" is a region and not a column of regions.
+    placed = [n for n in places.place_columns(table, free) if n not in numeric or repeats]
+    if not placed and options.region_column is None and options.imported_column is None:
+        regions = measures.region_columns(table, numeric)
+        if regions and name is None and not _has_place(table, free, numeric):
+            return _by_region(table, dates, regions, options, notes)
+        if name in regions and not repeats and not _has_place(table, free, numeric):
+            return _by_region(table, dates, {name: regions[name]}, options, notes)
+    name = name or measures.count_column(table, numeric, notes)
+    return _long(table, dates, name, [other for other in free if other != name], options, notes)
+
+
+def _has_place(table: Table, free: list[str], numeric: list[str]) -> bool:
+    return places.only_region(table, [name for name in free if name not in numeric]).name != ""
+
+
+def _long(
+    table: Table, dates: Dates, name: str, free: list[str], options: Options, notes: list[str]
+) -> Entries:
+    columns = [name]
+    if options.imported_column is not None:
+        columns.append(table.find(options.imported_column))
+        if columns[1] == name:
+            raise InputError("--imported-column and --count-column must be different columns.")
+    elif unused := list(filter(words.IMPORTED, free)):
+        notes.append(f"{listed(unused)} was not used (--imported-column).")
+    values = np.column_stack([to_counts(table[c], table.separator, notes) for c in columns])
+    region, summed = places.find_regions(table, free, dates.day, options, notes)
+    return replace(_entries(table, dates, region, values, name), summed=summed)
+
+
+def _line_list(
+    table: Table, dates: Dates, free: list[str], options: Options, notes: list[str]
+) -> Entries:
+    if options.cumulative:
+        raise InputError("A line list has no running totals. Leave out --cumulative.")
+    values = np.ones((len(table), 1))
+    if options.imported_column is not None:
+        imported = _imported_flags(table[table.find(options.imported_column)], notes)
+        values = np.column_stack([1 - imported, imported])
+    region, _ = places.find_regions(table, free, None, options, notes)
+    if " + " in dates.column.name and dates.start is not None and np.ptp(dates.day - dates.start):
+        dates = replace(dates, day=dates.start, start=None)  # Each case's own start and end.
+    return replace(_entries(table, dates, region, values, "rows"), line_list=True)
+
+
+def _imported_flags(column: Column, notes: list[str]) -> Floats:
+    yes = column.map((words.YES | words.IMPORTED).is_all_of)
+    no = column.map((words.NO | words.LOCAL).is_all_of)
+    unknown = ~yes & ~no
+    if (odd := unknown & ~column.map(is_missing)).any():
+        raise InputError(
+            f"Cannot tell from {column.cite(odd)} whether the case was imported. "
+            "Write yes or no, 1 or 0, or imported or local."
+        )
+    if unknown.any():
+        notes.append(f"Took {counted(unknown.sum(), 'case')} of unknown origin as local.")
+    return yes.astype(float)
+
+
+def _by_region(
+    table: Table, dates: Dates, regions: dict[str, str], options: Options, notes: list[str]
+) -> Entries:
+    names = list(regions)
+    # A user may ask for TX_cases as well as for TX.
+    asked = set(map(fold, options.regions))
+    titles = [name if fold(name) in asked else regions[name] for name in names]
+    if len(set(titles)) < len(titles):
+        titles = names
+    if len(names) > 1:
+        unused = _others(table, *names, *dates.used)
+        but = f"; not {listed(unused, most=4)}" if unused else ""
+        notes.append(f"Read each of {listed(names, most=4)} as a region{but} (--count-column).")
+    values = to_counts(table.stacked(names), table.separator, notes)
+    row, region = np.indices((len(table), len(names)), np.int32).reshape(2, -1)
+    shared = names[0].replace(regions[names[0]], "").strip(" _")
+    return Entries(
+        table,
+        row,
+        region,
+        titles,
+        *dates.whole_days(row),
+        values[:, None],
+        measure=shared or WHOLE_TABLE,
+        date_name=dates.column.name,
+        labels=tuple(_others(table, *names, dates.column.name)),
+    )
+
+
+def _by_date(
+    table: Table, dates: Dates, free: list[str], options: Options, notes: list[str]
+) -> Entries:
+    if options.count_column is not None or options.imported_column is not None:
+        raise InputError(
+            "This table has a column for each date. Leave out --count-column and "
+            "--imported-column, and pick rows with --region or --where."
+        )
+    notes.append(f"Read {counted(len(dates.used), 'column')} as one date each.")
+    last = table.row(-1)[: table.names.index(dates.used[0])]
+    label = next(filter(words.EVERYONE.is_all_of, last), None)
+    if label and len(table) > 2 and not matches(label, options.regions):
+        above = table.take(slice(-1))
+        if not any(label in above[name].texts for name in table.names[: len(last)]):
+            notes.append(f"Left out the last row, {quoted(label)}.")
+            table = above
+    region, summed = places.find_regions(table, free, np.zeros(len(table)), options, notes)
+    values = to_counts(table.stacked(dates.used), table.separator, notes)
+    if share_fractional(values) > 0.5:
+        raise InputError(f"The table holds rates or averages, not counts. {measures.UNSOUND}.")
+    row, date = np.indices((len(table), len(dates.used)), np.int32).reshape(2, -1)
+    return Entries(
+        table,
+        row,
+        region.codes[row],
+        region.texts,
+        *dates.whole_days(date),
+        values[:, None],
+        measure=WHOLE_TABLE,
+        date_name="",
+        labels=tuple(_others(table, *dates.used)),
+        summed=summed,
+    )
+
+
+def _entries(table: Table, dates: Dates, region: Column, values: Floats, measure: str) -> Entries:
+    row = np.arange(len(table), dtype=np.int32)
+    labels = tuple(_others(table, measure))
+    day, start = dates.whole_days(row)
+    return Entries(
+        table,
+        row,
+        region.codes,
+        region.texts,
+        day,
+        start,
+        values,
+        measure,
+        dates.column.name,
+        labels,
+    )
+
+
+def _check_undated(whole: Table, entries: Entries) -> None:
+    """A few counts may lack a date. If many do, the date was written once for several rows."""
+    if len(whole) == len(entries.table) or entries.measure not in whole.names:
+        return
+    given, kept = ((~t[entries.measure].map(is_missing)).sum() for t in (whole, entries.table))
+    if given - kept > max(0.4 * given, 3):
+        raise InputError(
+            f"{given - kept:,} of {given:,} counts have no date in {quoted(entries.date_name)}. "
+            "Write the date in every row, or choose another --date-column."
+        )

@@ -1,0 +1,110 @@
+"""`read_counts`: a file of counts, as it comes, to clean reports."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.counts.names import find_name, fold
+from bayes_rt.counts.reports import Counts
+from bayes_rt.reading.containers import TableSource, open_table
+from bayes_rt.reading.days import to_date
+from bayes_rt.reading.entries import Entries
+from bayes_rt.reading.gaps import find_rhythm
+from bayes_rt.reading.layouts import arrange
+from bayes_rt.reading.options import Options, as_conditions, as_texts
+from bayes_rt.reading.series import to_reports
+from bayes_rt.reading.sums import merge
+
+
+def read_counts(
+    source: TableSource,
+    *,
+    region: str | Sequence[str] | None = None,
+    date_column: str | None = None,
+    count_column: str | None = None,
+    region_column: str | None = None,
+    imported_column: str | None = None,
+    where: Mapping[str, object] | str | Sequence[str] | None = None,
+    sum_over: str | Sequence[str] | None = None,
+    cumulative: bool | None = None,
+    date_format: str | None = None,
+    date_is: Literal["start", "end"] | None = None,
+    calendar: Literal["iso", "mmwr"] | None = None,
+    absent: Literal["zero", "missing"] | None = None,
+    sheet: str | int | None = None,
+) -> Counts:
+    """Read reported cases from a file as an agency published it, or as someone saved it.
+
+    What is not given is worked out from the file, and stated in the result's `notes`.
+
+    Parameters
+    ----------
+    source : path, stream or pandas.DataFrame
+        Delimited text or a workbook, compressed or not. "-" is standard input.
+    region : str or list of str, optional
+        The regions to keep, whatever their case or accents. By default, all.
+    date_column, count_column, region_column : str, optional
+        The columns' names. ``count_column="none"`` counts each row as one case.
+    imported_column : str, optional
+        A column of imported cases. The count column then holds local cases only.
+    where : mapping, str or list of str, optional
+        The rows to keep, as ``{"indicator": "cases"}`` or ``"indicator=cases"``.
+    sum_over : str or list of str, optional
+        Add up the rows that differ only in these columns, such as age classes.
+    cumulative : bool, optional
+        Whether the counts are running totals.
+    date_format : str, optional
+        The dates' format, such as "%d/%m/%Y".
+    date_is : {"start", "end"}, optional
+        Whether a weekly date is its week's first day or its last.
+    calendar : {"iso", "mmwr"}, optional
+        Whether numbered weeks start on Monday or on Sunday.
+    absent : {"zero", "missing"}, optional
+        What a date with no row means.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1.
+
+    Returns
+    -------
+    Counts
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous. The message names the cause and the way out.
+    """
+    options = Options(
+        regions=as_texts(region),
+        date_column=date_column,
+        count_column=count_column,
+        region_column=region_column,
+        imported_column=imported_column,
+        where=as_conditions(where),
+        sum_over=as_texts(sum_over),
+        cumulative=cumulative,
+        date_format=date_format,
+        date_is=date_is,
+        calendar=calendar,
+        absent=absent,
+    )
+    notes: list[str] = []
+    entries = arrange(open_table(source, sheet, notes), options, notes)
+    entries, rhythm = find_rhythm(entries, options, notes)
+    entries = merge(_pick(entries, options.regions), rhythm, notes)
+    return Counts(
+        to_reports(entries, rhythm, notes),
+        "week" if rhythm.step == 7 else "day",
+        pd.Timestamp(to_date(rhythm.last_end)).as_unit("ns"),
+        tuple(dict.fromkeys(notes)),
+    )
+
+
+def _pick(entries: Entries, wanted: tuple[str, ...]) -> Entries:
+    """The regions asked for, in that order; or all of them, in alphabetical order."""
+    names = [find_name(name.strip(), entries.regions, "region") for name in wanted]
+    names = list(dict.fromkeys(names)) or sorted(entries.regions, key=lambda n: (fold(n), n))
+    place = pd.Index(names).get_indexer(entries.regions).astype(np.int32)[entries.region]
+    return replace(entries, region=place, regions=names).take(place >= 0).in_order()

@@ -1,0 +1,119 @@
+"""One Markov chain of any kernel: its variables, its tuning and its generator."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numba.typed import List
+from numpy.typing import ArrayLike
+
+from bayes_rt.arrays import Floats
+from bayes_rt.samplers.compiling import compiled, inlined
+from bayes_rt.samplers.metropolis import MOVES, Tally
+
+Point = Mapping[str, ArrayLike]
+STATISTICS = ("lp", *(f"accept_{move}" for move in MOVES))
+
+
+class Schedule(NamedTuple):
+    """`every` gives the sweeps between two turns of each part; `sweeps` go into each draw."""
+
+    every: Mapping[str, int]
+    sweeps: int
+
+
+class Record(NamedTuple):
+    """A row for each draw. `Chain.named` splits the values; the statistics are `STATISTICS`."""
+
+    values: Floats
+    statistics: Floats
+
+
+class Chain:
+    """A kernel's subclass allocates its arrays, and hands them over.
+
+    Parameters
+    ----------
+    variables : dict
+        Views of the kernel's state, by their names in the model.
+    tuning : named tuple of arrays
+    arguments : tuple
+        What the entry point unpacks, before the schedule, the views and the generator.
+    """
+
+    entry_point: Callable[..., None]
+    parts: Sequence[str]  # of a sweep, in the order in which the entry point reads the schedule
+
+    def __init__(
+        self,
+        variables: dict[str, Floats],
+        tuning: Any,
+        arguments: tuple[Any, ...],
+        schedule: Schedule,
+        rng: np.random.Generator,
+    ) -> None:
+        self.variables, self.tuning, self.schedule, self.rng = variables, tuning, schedule, rng
+        self.sweeps_done = 0
+        every = np.array([schedule.every.get(part, 0) for part in self.parts])
+        views = tuple(view.reshape(-1) for view in variables.values())
+        self._bundle = _bundle((*arguments, every, views, rng))
+        self._width, self._columns = 0, dict[str, Any]()
+        for name, view in variables.items():
+            first, self._width = self._width, self._width + view.size
+            self._columns[name] = np.s_[..., slice(first, self._width) if view.ndim else first]
+
+    @property
+    def statistics(self) -> list[str]:
+        """The log posterior, and the acceptance rate of each move that is made."""
+        parts = " ".join(self.schedule.every)
+        return ["lp", *(f"accept_{move}" for move in MOVES if move in parts)]
+
+    def move_to(self, point: Point) -> None:
+        """Set the variables that `point` names."""
+        for name, value in point.items():
+            self.variables[name][...] = value
+
+    def advance(self, draws: int, sweeps_each: int, tune: bool = False) -> Record:
+        record = Record(np.empty((draws, self._width)), np.empty((draws, len(STATISTICS))))
+        self.entry_point(self._bundle, self.sweeps_done, sweeps_each, tune, *record)
+        self.sweeps_done += draws * sweeps_each
+        return record
+
+    def named(self, values: Floats) -> dict[str, Floats]:
+        """The variables in a record's values, which may have any leading axes."""
+        return {name: values[columns] for name, columns in self._columns.items()}
+
+    def log_density(self) -> float:
+        """Where the chain stands, up to a constant, with no transform's Jacobian."""
+        return float(self.advance(1, 0).statistics[0, STATISTICS.index("lp")])
+
+
+@njit(cache=True)
+def _bundle(parts: tuple[Any, ...]) -> Any:
+    """Hold a chain's arrays and generator as one object, which is far quicker to pass."""
+    return List([parts])
+
+
+@inlined
+def due(every: int, sweep: int) -> bool:
+    """Whether a part has its turn; with `every` 0, it never has."""
+    return every == 1 or (every > 1 and sweep % every == 0)
+
+
+@compiled
+def write_values(views: tuple[Floats, ...], row: Floats) -> None:
+    column = 0
+    for view in views:
+        for value in view:
+            row[column] = value
+            column += 1
+
+
+@compiled
+def write_statistics(log_density: float, tally: Tally, row: Floats) -> None:
+    """In the order of `STATISTICS`. The tally starts again."""
+    row[0], rates = log_density, row[1:]
+    for move in range(len(MOVES)):
+        rates[move] = tally.accepted[move] / tally.proposed[move]
+        tally.accepted[move] = tally.proposed[move] = 0

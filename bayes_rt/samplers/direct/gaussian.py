@@ -1,0 +1,125 @@
+"""The Gaussian approximation to R, given the precisions τ that make the Laplace prior normal.
+
+Its precision matrix, Dᵀ diag(τ) D + diag(c), is pentadiagonal; L is its Cholesky factor. The
+curvature c = exposure/centre is the Fisher information, which centres each period's term on its own
+count wherever the centre lies. All functions work on a window, with the rest of R held.
+"""
+
+import math
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from bayes_rt.arrays import Floats
+from bayes_rt.samplers.compiling import compiled, inlined
+from bayes_rt.samplers.direct.target import Terms
+from bayes_rt.samplers.trend import PAD, bend, draw_mixing_weight
+
+
+class Factor(NamedTuple):
+    """L = (unit lower triangle with two bands) × diag(1/inverse_root)."""
+
+    band_1: Floats
+    band_2: Floats
+    inverse_root: Floats
+
+
+@compiled
+def draw_mixing(terms: Terms, R: Floats, mixing: Floats, rng: Generator) -> None:
+    """t = τ/rate², given u."""
+    for w in range(PAD, len(R) - PAD):
+        mixing[w] = draw_mixing_weight(terms.rate[w] * abs(bend(R, terms.damping[w], w)), rng)
+
+
+@inlined
+def row_precision(terms: Terms, mixing: Floats, w: int) -> float:
+    """τ_w."""
+    return mixing[w] * terms.rate[w] ** 2
+
+
+@inlined
+def factorise(
+    terms: Terms, mixing: Floats, centre: Floats, first: int, stop: int, factor: Factor
+) -> None:
+    inverse_1 = inverse_2 = band_1 = 0.0
+    for w in range(first, stop):
+        here, after = row_precision(terms, mixing, w), row_precision(terms, mixing, w + 1)
+        damping, next_damping = terms.damping[w], terms.damping[w + 1]
+        last = row_precision(terms, mixing, w + 2) * terms.damping[w + 2] ** 2
+        diagonal = (here + after * (1 + next_damping) ** 2 + last) / 16
+        diagonal += terms.exposure[w] / centre[w]
+        far = here * damping / 16
+        near = -(here * (1 + damping) + after * (1 + next_damping) * next_damping) / 16
+        near -= far * band_1
+        band_1, band_2 = near * inverse_1, far * inverse_2
+        inverse_2, inverse_1 = inverse_1, 1 / (diagonal - band_2 * far - band_1 * near)
+        factor.band_1[w], factor.band_2[w] = band_1, band_2
+        factor.inverse_root[w] = math.sqrt(inverse_1)
+
+
+@inlined
+def solve_lower(factor: Factor, vector: Floats, first: int, stop: int) -> None:
+    """Replace the vector with L⁻¹ vector."""
+    previous = earlier = 0.0
+    for w in range(first, stop):
+        value = vector[w] - factor.band_2[w] * earlier - factor.band_1[w] * previous
+        earlier, previous = previous, value
+        vector[w] = value * factor.inverse_root[w]
+
+
+@inlined
+def shift(
+    factor: Factor, R: Floats, origin: Floats, white: Floats, first: int, stop: int, moved: Floats
+) -> None:
+    """moved = R + L⁻ᵀ (white − origin): the path at `white`, given that R lies at `origin`."""
+    pending = pending_later = 0.0
+    for w in range(stop - 1, first - 1, -1):
+        value = (white[w] - origin[w]) * factor.inverse_root[w] - pending
+        pending, pending_later = pending_later + factor.band_1[w] * value, factor.band_2[w] * value
+        moved[w] = R[w] + value
+
+
+@inlined
+def whiten(
+    terms: Terms,
+    mixing: Floats,
+    centre: Floats,
+    factor: Factor,
+    R: Floats,
+    first: int,
+    stop: int,
+    white: Floats,
+) -> None:
+    """white = Lᵀ (R − mean), which is L⁻¹ times the gradient of the approximation's energy."""
+    here, after = _pull(terms, mixing, R, first), _pull(terms, mixing, R, first + 1)
+    for w in range(first, stop):
+        last = _pull(terms, mixing, R, w + 2)
+        prior = here - (1 + terms.damping[w + 1]) * after + terms.damping[w + 2] * last
+        white[w] = prior / 4 + (terms.exposure[w] * R[w] - terms.cases[w]) / centre[w]
+        here, after = after, last
+    solve_lower(factor, white, first, stop)
+
+
+@inlined
+def prior_energy(terms: Terms, mixing: Floats, R: Floats, first: int, stop: int) -> float:
+    """½ Σ τ u² over the rows that a window touches."""
+    energy = 0.0
+    for w in range(first, stop + 2):
+        energy += row_precision(terms, mixing, w) * bend(R, terms.damping[w], w) ** 2
+    return energy / 2
+
+
+@inlined
+def log_determinant(factor: Factor, first: int, stop: int) -> float:
+    """ln det L, with few logarithms."""
+    total, product = 0.0, 1.0
+    for w in range(first, stop):
+        product *= factor.inverse_root[w]
+        if not 1e-100 < product < 1e100:
+            total, product = total + math.log(product), 1.0
+    return -total - math.log(product)
+
+
+@inlined
+def _pull(terms: Terms, mixing: Floats, R: Floats, w: int) -> float:
+    return row_precision(terms, mixing, w) * bend(R, terms.damping[w], w)
