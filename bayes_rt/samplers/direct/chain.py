@@ -26,7 +26,7 @@ class DirectChain(Chain):
         padded = len(target.cases) + 2 * PAD
         arrays: dict[str, Any] = {name: np.pad(getattr(target, name), PAD) for name in _BY_PERIOD}
         self._target = target._replace(**arrays)
-        self._state = state = State(*np.ones((3, padded)), hyper=np.ones(3))
+        self._state = state = State(np.ones(padded), np.ones(padded), np.ones(padded), np.ones(3))
         state.R[:PAD] = target.anchors
         self.variables = {
             "R": state.R[PAD:-PAD],
