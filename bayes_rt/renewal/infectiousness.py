@@ -1,6 +1,7 @@
 """Infectiousness Φ, and the daily counts that it is built from."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bayes_rt.arrays import Floats
 
@@ -39,3 +40,26 @@ def daily_curve(weekly: Floats) -> Floats:
             break
         centres += 0.7 * miss
     return (shape * (weekly / shape.sum(axis=1))[:, None]).ravel()
+
+
+def period_lags(cases: Floats, weights: Floats) -> Floats:
+    """G: the share of period w − j's cases that is infectious in period w, by w and j.
+
+    `cases` has a row of days for each period, which gives its shape. In a week, the first days'
+    cases infect the last days, so lag 0 has a weight.
+    """
+    size, days = cases.shape
+    totals = cases.sum(axis=1, keepdims=True)
+    shapes = np.divide(cases, totals, out=np.full(cases.shape, 1 / days), where=totals > 0)
+    width = -(-len(weights) // days) + 1
+    spent = np.r_[0, np.cumsum(weights)]
+    by_its_end = (np.arange(width + 1) * days - 1)[:, None] - np.arange(days)
+    by_day = np.diff(spent[np.clip(by_its_end, 0, len(weights))], axis=0)
+    source = np.arange(size)[:, None] - np.arange(width)
+    return np.where(source >= 0, np.einsum("wjd,jd->wj", shapes[source % size], by_day), 0.0)
+
+
+def lagged(values: Floats, width: int) -> Floats:
+    """The last axis by period w and lag j: the value at w − j, or 0 before the first."""
+    padding = [(0, 0)] * (values.ndim - 1) + [(width - 1, 0)]
+    return sliding_window_view(np.pad(values, padding), width, axis=-1)[..., ::-1]

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from bayes_rt.arrays import Bools, Floats, Ints
 
 MOST_CASES = 1e15  # a heavy-tailed draw may explode, and NumPy's Poisson would refuse it
+LEAST_REPORT = 0.5  # a log-normal report of this or less is a report of 0
 
 
 def prior_order(restarts: Bools) -> Ints:
@@ -18,3 +19,15 @@ def draw_scaled_poisson(
 ) -> Floats:
     """γ Poisson(mean/γ)."""
     return np.multiply(scale, rng.poisson(np.minimum(np.divide(mean, scale), MOST_CASES), size))
+
+
+def draw_true_counts(rng: np.random.Generator, mean: Floats, variance: ArrayLike) -> Floats:
+    """Log-normal about this mean; the variance is that of the logarithm."""
+    return mean * rng.lognormal(-np.divide(variance, 2), np.sqrt(variance), np.shape(mean))
+
+
+def draw_lognormal_reports(rng: np.random.Generator, median: Floats, variance: ArrayLike) -> Floats:
+    """Log-normal, and 0 where that gives half a case or less."""
+    errors = np.sqrt(variance) * rng.standard_normal(np.shape(median))
+    reports = median * np.exp(np.minimum(errors, np.log(MOST_CASES)))
+    return np.where(reports > LEAST_REPORT, np.minimum(reports, MOST_CASES), 0.0)

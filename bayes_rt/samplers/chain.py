@@ -1,15 +1,13 @@
 """One Markov chain of any kernel: its variables, its tuning and its generator."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
-from numba.typed import List
 from numpy.typing import ArrayLike
 
 from bayes_rt.arrays import Floats
-from bayes_rt.samplers.compiling import compiled, inlined
+from bayes_rt.samplers.compiling import EntryPoint, compiled, inlined
 from bayes_rt.samplers.metropolis import MOVES, Tally
 
 Point = Mapping[str, ArrayLike]
@@ -42,7 +40,7 @@ class Chain:
         What the entry point unpacks, before the schedule, the views and the generator.
     """
 
-    entry_point: Callable[..., None]
+    entry_point: EntryPoint
     parts: Sequence[str]  # of a sweep, in the order in which the entry point reads the schedule
 
     def __init__(
@@ -57,7 +55,7 @@ class Chain:
         self.sweeps_done = 0
         every = np.array([schedule.every.get(part, 0) for part in self.parts])
         views = tuple(view.reshape(-1) for view in variables.values())
-        self._bundle = _bundle((*arguments, every, views, rng))
+        self._bundle = self.entry_point.bundle((*arguments, every, views, rng))
         self._width, self._columns = 0, dict[str, Any]()
         for name, view in variables.items():
             first, self._width = self._width, self._width + view.size
@@ -76,7 +74,7 @@ class Chain:
 
     def advance(self, draws: int, sweeps_each: int, tune: bool = False) -> Record:
         record = Record(np.empty((draws, self._width)), np.empty((draws, len(STATISTICS))))
-        self.entry_point(self._bundle, self.sweeps_done, sweeps_each, tune, *record)
+        self.entry_point.advance(self._bundle, self.sweeps_done, sweeps_each, tune, *record)
         self.sweeps_done += draws * sweeps_each
         return record
 
@@ -87,12 +85,6 @@ class Chain:
     def log_density(self) -> float:
         """Where the chain stands, up to a constant, with no transform's Jacobian."""
         return float(self.advance(1, 0).statistics[0, STATISTICS.index("lp")])
-
-
-@njit(cache=True)
-def _bundle(parts: tuple[Any, ...]) -> Any:
-    """Hold a chain's arrays and generator as one object, which is far quicker to pass."""
-    return List([parts])
 
 
 @inlined

@@ -188,3 +188,9 @@ def _log_density(prior: Prior, path: Floats, smoothing: float, damping: float) -
     """As a density in ln λ and logit ρ."""
     rough = roughness(prior, path, smoothing, damping, PAD, len(path) - PAD)
     return log_hyperprior(prior, smoothing, damping) - rough
+
+
+@inlined
+def copy_window(source: Floats, destination: Floats, first: int, stop: int) -> None:
+    for w in range(first, stop):
+        destination[w] = source[w]

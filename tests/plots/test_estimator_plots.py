@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.plots.comparison import plot_comparison
+from bayes_rt.posterior.comparison import plot_comparison
 
 COUNTS = pd.Series(
     np.random.default_rng(0).poisson(500 + 300 * np.sin(np.arange(120) / 20)),

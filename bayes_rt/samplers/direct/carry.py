@@ -9,12 +9,11 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
+from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.compiling import compiled
-from bayes_rt.samplers.direct import gaussian
 from bayes_rt.samplers.direct.target import (
     State,
     Target,
-    copy_window,
     dispersion,
     divergence,
     set_likelihood_terms,
@@ -27,6 +26,7 @@ from bayes_rt.samplers.trend import (
     NOISE,
     PAD,
     SMOOTHING,
+    copy_window,
     log_hyperprior,
     log_lognormal_prior,
     shifted_damping,

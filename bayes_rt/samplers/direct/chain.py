@@ -18,7 +18,7 @@ _BY_PERIOD = ("cases", "exposure", "weight", "scale", "noise_exposure", "rate", 
 class DirectChain(Chain):
     """Samples `target` from `start`, which names R and any other variable that is not 1."""
 
-    entry_point, parts = staticmethod(sweeps.advance), sweeps.PARTS
+    entry_point, parts = sweeps.entry_point, sweeps.PARTS
 
     def __init__(
         self, target: Target, start: Point, schedule: Schedule, rng: np.random.Generator

@@ -10,12 +10,12 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
+from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.compiling import compiled, inlined
-from bayes_rt.samplers.direct import gaussian
-from bayes_rt.samplers.direct.target import copy_window, log_likelihood_change
+from bayes_rt.samplers.direct.target import log_likelihood_change
 from bayes_rt.samplers.direct.workspace import Tuning, Workspace
 from bayes_rt.samplers.metropolis import HAMILTONIAN, accept, adaptation
-from bayes_rt.samplers.trend import PAD
+from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.7
 _ANGLE = math.pi / 2

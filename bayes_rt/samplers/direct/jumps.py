@@ -10,13 +10,22 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
+from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.compiling import compiled, inlined
-from bayes_rt.samplers.direct import gaussian
 from bayes_rt.samplers.direct.noise import misfit_of, rescale_outlier
-from bayes_rt.samplers.direct.target import State, Target, copy_window, dispersion
+from bayes_rt.samplers.direct.target import State, Target, dispersion
 from bayes_rt.samplers.direct.workspace import Workspace
 from bayes_rt.samplers.metropolis import JUMP, accept
-from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING, roughness, row_damping, row_rate
+from bayes_rt.samplers.trend import (
+    DAMPING,
+    NOISE,
+    PAD,
+    SMOOTHING,
+    copy_window,
+    roughness,
+    row_damping,
+    row_rate,
+)
 
 LONGEST_JUMP = 4
 # Each distribution is the Gaussian approximation with these weights on the prior and the counts.

@@ -9,10 +9,10 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.samplers.compiling import compiled, inlined
-from bayes_rt.samplers.direct.target import State, Target, copy_window, dispersion, divergence
+from bayes_rt.samplers.direct.target import State, Target, dispersion, divergence
 from bayes_rt.samplers.direct.workspace import Tuning, Workspace
 from bayes_rt.samplers.metropolis import OUTLIER, WALK, WALK_ACCEPTANCE, Tally, accept, adaptation
-from bayes_rt.samplers.trend import NOISE, PAD, log_lognormal_prior
+from bayes_rt.samplers.trend import NOISE, PAD, copy_window, log_lognormal_prior
 
 _POISSON_MISFIT = 4.0  # a smaller misfit needs no outlier to explain it
 _FROM_PRIOR = 0.2

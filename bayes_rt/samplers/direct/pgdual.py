@@ -6,10 +6,11 @@ from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
 from bayes_rt.samplers.compiling import compiled, inlined
-from bayes_rt.samplers.direct.target import Terms, copy_window, log_likelihood_change
+from bayes_rt.samplers.direct.target import log_likelihood_change
 from bayes_rt.samplers.direct.workspace import Tuning, Workspace
+from bayes_rt.samplers.gaussian import Terms
 from bayes_rt.samplers.metropolis import PGDUAL, accept, adaptation
-from bayes_rt.samplers.trend import PAD, bend
+from bayes_rt.samplers.trend import PAD, bend, copy_window
 
 LONGEST_WINDOW = 4
 _WHOLE_ACCEPTANCE, _WINDOW_ACCEPTANCE = 0.25, 0.35

@@ -1,6 +1,5 @@
 """The order of the moves, and the entry point that Python calls."""
 
-from collections.abc import Callable
 from typing import Any
 
 from numba import njit
@@ -8,9 +7,8 @@ from numpy.random import Generator
 
 from bayes_rt.arrays import Floats, Ints
 from bayes_rt.samplers.chain import due, write_statistics, write_values
-from bayes_rt.samplers.compiling import compiled, source_digest
+from bayes_rt.samplers.compiling import EntryPoint, compiled
 from bayes_rt.samplers.direct.carry import carry
-from bayes_rt.samplers.direct.gaussian import draw_mixing
 from bayes_rt.samplers.direct.hamiltonian import hamiltonian_windows
 from bayes_rt.samplers.direct.jumps import LONGEST_JUMP, jump_windows
 from bayes_rt.samplers.direct.noise import update_noise
@@ -18,18 +16,19 @@ from bayes_rt.samplers.direct.pgdual import pgdual_whole, pgdual_windows
 from bayes_rt.samplers.direct.target import (
     State,
     Target,
-    copy_window,
     log_density,
     set_likelihood_terms,
     set_prior_terms,
 )
 from bayes_rt.samplers.direct.workspace import Tuning, Workspace
+from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.trend import (
     DAMPING,
     NOISE,
     PAD,
     SMOOTHING,
+    copy_window,
     draw_smoothing,
     draw_turns,
     walk_prior,
@@ -83,26 +82,19 @@ def _adapt(state: State, tuning: Tuning, sweep: int) -> None:
         tuning.centre[w] += (state.R[w] - tuning.centre[w]) * 3 / (sweep + 10)
 
 
-def _entry_point(digest: str) -> Callable[..., None]:
-    @njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    def advance(
-        bundled: Any, done: int, sweeps: int, tune: bool, values: Floats, statistics: Floats
-    ) -> None:
-        """Fill each row with a draw, `sweeps` sweeps apart."""
-        _ = digest  # a closure's contents are part of the cache's key
-        target, state, tuning, work, schedule, views, rng = bundled[0]
-        copy_window(state.R, work.moved, 0, len(state.R))
-        set_likelihood_terms(target, state, state.hyper[NOISE], work.terms)
-        tuning.gain[0] = 0
-        for row in range(len(values)):
-            for sweep in range(done + row * sweeps, done + (row + 1) * sweeps):
-                if tune:
-                    _adapt(state, tuning, sweep)
-                _sweep(target, state, tuning, work, schedule, sweep, rng)
-            write_values(views, values[row])
-            write_statistics(log_density(target, state), work.tally, statistics[row])
-
-    return advance
-
-
-advance = _entry_point(source_digest(__file__))
+@EntryPoint
+def entry_point(
+    bundled: Any, done: int, sweeps: int, tune: bool, values: Floats, statistics: Floats
+) -> None:
+    """Fill each row with a draw, `sweeps` sweeps apart."""
+    target, state, tuning, work, schedule, views, rng = bundled[0]
+    copy_window(state.R, work.moved, 0, len(state.R))
+    set_likelihood_terms(target, state, state.hyper[NOISE], work.terms)
+    tuning.gain[0] = 0
+    for row in range(len(values)):
+        for sweep in range(done + row * sweeps, done + (row + 1) * sweeps):
+            if tune:
+                _adapt(state, tuning, sweep)
+            _sweep(target, state, tuning, work, schedule, sweep, rng)
+        write_values(views, values[row])
+        write_statistics(log_density(target, state), work.tally, statistics[row])

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from bayes_rt.arrays import Floats, Ints
 from bayes_rt.samplers.compiling import compiled, inlined
+from bayes_rt.samplers.gaussian import Terms
 from bayes_rt.samplers.trend import (
     NOISE,
     PAD,
@@ -51,18 +52,6 @@ class State(NamedTuple):
     turn: Floats
     outlier: Floats
     hyper: Floats
-
-
-class Terms(NamedTuple):
-    """R's density given all else: Σ cases ln R − exposure R − rate |u|.
-
-    The cases and the exposure are times weight/γ, and each row has its own damping in u.
-    """
-
-    cases: Floats
-    exposure: Floats
-    rate: Floats
-    damping: Floats
 
 
 @inlined
@@ -122,9 +111,3 @@ def log_density(target: Target, state: State) -> float:
     if target.learns_noise:
         total += log_lognormal_prior(noise, target.noise_prior) - math.log(noise)
     return total
-
-
-@inlined
-def copy_window(source: Floats, destination: Floats, first: int, stop: int) -> None:
-    for w in range(first, stop):
-        destination[w] = source[w]

@@ -12,8 +12,19 @@ from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
 from bayes_rt.samplers.compiling import compiled, inlined
-from bayes_rt.samplers.direct.target import Terms
 from bayes_rt.samplers.trend import PAD, bend, draw_mixing_weight
+
+
+class Terms(NamedTuple):
+    """R's density given all else: Σ cases ln R − exposure R − rate |u|.
+
+    The cases and the exposure are times weight/γ, and each row has its own damping in u.
+    """
+
+    cases: Floats
+    exposure: Floats
+    rate: Floats
+    damping: Floats
 
 
 class Factor(NamedTuple):

@@ -1,0 +1,153 @@
+"""Move the hyperparameters with the path integrated out, and carry the path along.
+
+They take a few steps on the linearised model, in either order, so that the whole is reversible.
+The path keeps its whitened place, and one ratio makes the move exact.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from bayes_rt.arrays import Floats, Ints
+from bayes_rt.samplers.chain import due
+from bayes_rt.samplers.compiling import compiled, inlined
+from bayes_rt.samplers.latent.front import Window, factorise, move_to_white
+from bayes_rt.samplers.latent.linear import convert, set_precisions, set_renewal_precisions
+from bayes_rt.samplers.latent.target import (
+    CLUSTERING,
+    COUNTING,
+    State,
+    Target,
+    log_outlier_prior,
+    log_variance_priors,
+)
+from bayes_rt.samplers.latent.windows import settle
+from bayes_rt.samplers.latent.workspace import Tuning, Workspace
+from bayes_rt.samplers.metropolis import CARRY, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
+from bayes_rt.samplers.trend import (
+    DAMPING,
+    NOISE,
+    PAD,
+    SMOOTHING,
+    copy_window,
+    log_hyperprior,
+    log_lognormal_prior,
+    shifted_damping,
+)
+
+DIRECTIONS = tuple(
+    f"carry_{name}" for name in ("smoothing", "damping", "noise", "clustering", "counting")
+)
+_MOVED = (SMOOTHING, DAMPING, NOISE, CLUSTERING, COUNTING)
+_ACCEPTANCE = 0.35
+
+
+@compiled
+def carry(
+    target: Target,
+    state: State,
+    schedule: Ints,
+    sweep: int,
+    tuning: Tuning,
+    work: Workspace,
+    rng: Generator,
+) -> None:
+    """Try each direction that is due; they take their turns in different sweeps."""
+    hyper, front, first, stop = state.hyper, work.front, PAD, len(state.log_R) - PAD
+    tried = 0
+    for index in range(len(_MOVED)):
+        tried += due(schedule[index], sweep + index)
+    if not tried:
+        return
+    original, before = work.hyper[0], work.hyper[1]
+    whole, forwards = Window(first, stop, False), rng.random() < 0.5
+    copy_window(hyper, original, 0, len(hyper))
+    log_ratio = -convert(target, tuning.centre, first, stop, True, work)
+    height = _log_marginal(target, hyper, whole, work)
+    for row in range(2 * first, 2 * stop):
+        front.white[row] = -front.offset[row] / math.sqrt(front.variance[row])
+
+    accepted = True
+    for turn in range(len(_MOVED)):
+        index = turn if forwards else len(_MOVED) - 1 - turn
+        if not due(schedule[index], sweep + index):
+            continue
+        copy_window(hyper, before, 0, len(hyper))
+        _step(target, hyper, _MOVED[index], tuning.carry_step[index] * stride(rng))
+        _follow(target, state, _MOVED[index], work)
+        proposed_height = _log_marginal(target, hyper, whole, work)
+        accepted = work.moved[index] = proposed_height - height > -rng.standard_exponential()
+        if accepted:
+            height = proposed_height
+        else:
+            copy_window(before, hyper, 0, len(hyper))
+            _follow(target, state, _MOVED[index], work)
+    if not accepted:
+        factorise(target, whole, work)
+    move_to_white(target, whole, work)
+    log_ratio += convert(target, tuning.centre, first, stop, False, work)
+
+    accepted = accept(log_ratio, CARRY, work.tally, rng)
+    settle(state, accepted, first, stop, work)
+    if not accepted:
+        copy_window(original, hyper, 0, len(hyper))
+    for index in range(len(_MOVED)):
+        if due(schedule[index], sweep + index):
+            moved = accepted and work.moved[index] > 0
+            tuning.carry_step[index] *= adaptation(tuning.gain, moved, _ACCEPTANCE)
+
+
+@inlined
+def _step(target: Target, hyper: Floats, which: int, step: float) -> None:
+    """A step in ρ takes λ along, so that r wanders as far over the time that the counts resolve."""
+    if which == DAMPING:
+        damping, horizon = shifted_damping(hyper[DAMPING], step), target.lags.shape[1] // 2
+        hyper[SMOOTHING] *= _wander(damping, horizon) / _wander(hyper[DAMPING], horizon)
+        hyper[DAMPING] = damping
+    else:
+        hyper[which] *= math.exp(step)
+
+
+@inlined
+def _wander(damping: float, horizon: int) -> float:
+    """The sd of r's change over so many periods, for bends of unit size."""
+    response, variance = 0.0, 0.0
+    for _ in range(horizon):
+        response = 1 + damping * response
+        variance += response * response
+    return math.sqrt(variance + response**2 * damping**2 / (1 - damping**2))
+
+
+@compiled
+def walk_noise(
+    target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator
+) -> None:
+    """Move κ against every report's ω, which leaves each variance as it is."""
+    noise, factor = state.hyper[NOISE], math.exp(tuning.walk_step[NOISE] * stride(rng))
+    log_ratio = log_lognormal_prior(noise * factor, target.noise_prior)
+    log_ratio -= log_lognormal_prior(noise, target.noise_prior)
+    for w in range(PAD, len(state.outlier) - PAD):
+        if target.covers[w]:
+            log_ratio += log_outlier_prior(target, state.outlier[w] / factor)
+            log_ratio -= log_outlier_prior(target, state.outlier[w])
+    accepted = accept(log_ratio, WALK, work.tally, rng)
+    tuning.walk_step[NOISE] *= adaptation(tuning.gain, accepted, WALK_ACCEPTANCE)
+    if accepted:
+        state.hyper[NOISE] *= factor
+        for w in range(PAD, len(state.outlier) - PAD):
+            state.outlier[w] /= factor if target.covers[w] else 1.0
+
+
+@inlined
+def _follow(target: Target, state: State, which: int, work: Workspace) -> None:
+    if which == CLUSTERING:
+        set_renewal_precisions(target, state.hyper, work)
+    else:
+        set_precisions(target, state, state.hyper, PAD, len(state.log_R) - PAD, work)
+
+
+@inlined
+def _log_marginal(target: Target, hyper: Floats, whole: Window, work: Workspace) -> float:
+    """Of the hyperparameters' logarithms and logit ρ, given ψ, t and ω."""
+    priors = log_hyperprior(target, hyper[SMOOTHING], hyper[DAMPING])
+    return factorise(target, whole, work) + priors + log_variance_priors(target, hyper)

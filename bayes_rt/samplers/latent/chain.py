@@ -1,0 +1,80 @@
+"""The arrays of one chain."""
+
+from typing import Any
+
+import numpy as np
+
+from bayes_rt.renewal.laws import LEAST_REPORT
+from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Schedule
+from bayes_rt.samplers.latent import sweeps
+from bayes_rt.samplers.latent.carry import DIRECTIONS
+from bayes_rt.samplers.latent.target import CLUSTERING, COUNTING, State, Target
+from bayes_rt.samplers.latent.workspace import Tuning, allocate
+from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
+
+SCHEDULE = Schedule(
+    {
+        "jump": 1,
+        "walk": 1,
+        "conjugate": 1,
+        "hamiltonian": 1,
+    }
+    | dict.fromkeys(DIRECTIONS, 1),
+    2,
+)
+_HYPERPARAMETERS = {
+    "smoothing": SMOOTHING,
+    "damping": DAMPING,
+    "noise": NOISE,
+    "clustering": CLUSTERING,
+    "counting": COUNTING,
+}
+
+
+class LatentChain(Chain):
+    """Samples `target` from `start`, which names any variable that is not 1."""
+
+    entry_point, parts = sweeps.entry_point, sweeps.PARTS
+
+    def __init__(
+        self, target: Target, start: Point, schedule: Schedule, rng: np.random.Generator
+    ) -> None:
+        target = _padded(target)
+        size, width = target.lags.shape
+        state = State(*np.zeros((2, size)), *np.ones((2, size)), np.ones(len(_HYPERPARAMETERS)))
+        paths = sweeps.Variables(*np.ones((4, len(target.periods))), np.ones(len(target.earlier)))
+        hyper = {name: state.hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
+        self.variables = paths._asdict() | hyper
+        self.move_to(start)
+
+        centre = np.zeros(size)
+        centre[target.periods] = np.log(paths.true_count)
+        centre[target.earlier] = np.log(paths.earlier_scale)
+        step = 3 / np.sqrt(size)
+        tuning = Tuning(
+            centre=centre,
+            reach=np.full(size, 20.0),
+            walk_step=np.full(len(hyper), step),
+            carry_step=np.full(len(DIRECTIONS), step),
+            gain=np.zeros(1),
+        )
+        work = allocate(size, width, len(hyper), len(DIRECTIONS))
+        work.seen[:] = np.log(np.maximum(target.cases, LEAST_REPORT))
+        super().__init__(
+            self.variables, tuning, (target, paths, state, tuning, work), schedule, rng
+        )
+
+    @property
+    def statistics(self) -> list[str]:
+        """All that `robust` has, for programs that read them; NaN for a move that is not made."""
+        return list(STATISTICS)
+
+
+def _padded(target: Target) -> Target:
+    arrays: dict[str, Any] = {
+        name: np.pad(values, [(PAD, PAD)] + [(0, 0)] * (values.ndim - 1))
+        for name, values in target._asdict().items()
+        if isinstance(values, np.ndarray)
+    }
+    arrays |= {"periods": target.periods + PAD, "earlier": target.earlier + PAD}
+    return target._replace(**arrays)

@@ -1,0 +1,162 @@
+"""Arithmetic on short rows, eight numbers at a time.
+
+LLVM does not vectorise loops this short well, and they are most of the kernel's work.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from bayes_rt.arrays import Floats
+from bayes_rt.samplers.compiling import inlined
+
+LANES = 8
+_BLOCK = ir.VectorType(ir.DoubleType(), LANES)
+
+
+def zero_rows(rows: int, least_width: int) -> Floats:
+    """Rows of whole blocks, each of which lies within one cache line."""
+    width = -(-least_width // LANES) * LANES
+    spare = np.zeros(rows * width + LANES)
+    first = -spare.ctypes.data // spare.itemsize % LANES
+    return spare[first : first + rows * width].reshape(rows, width)
+
+
+@inlined
+def add_multiple(row: Floats, factor: float, other: Floats) -> None:
+    """row += factor × other."""
+    for first in range(0, len(row), LANES):
+        _add_block(row, other, first, factor)
+
+
+@inlined
+def add_outer(matrix: Floats, factor: float, row: Floats) -> None:
+    """matrix += factor × row rowᵀ."""
+    for first in range(0, len(row), LANES):
+        _add_outer_block(matrix, row, first, factor)
+
+
+@inlined
+def multiply(matrix: Floats, factor: float, row: Floats, product: Floats) -> None:
+    """product = factor × row matrix."""
+    for first in range(0, len(row), LANES):
+        _multiply_block(matrix, row, product, first, factor)
+
+
+@inlined
+def dot(row: Floats, other: Floats) -> float:
+    total = 0.0
+    for first in range(0, len(row), LANES):
+        total += _dot_block(row, other, first)
+    return total
+
+
+@inlined
+def clear(row: Floats) -> None:
+    for first in range(0, len(row), LANES):
+        _clear_block(row, first)
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [first]), _BLOCK.as_pointer())
+
+
+def _load(builder: Any, address: Any) -> Any:
+    return builder.load(address, align=8, typ=_BLOCK)
+
+
+def _lanes(builder: Any, block: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(block, block, ir.VectorType(ir.IntType(32), LANES)(order))
+
+
+def _scaled(builder: Any, block: Any, number: Any) -> Any:
+    factors = builder.insert_element(_BLOCK(None), number, ir.IntType(32)(0))
+    return builder.fmul(block, _lanes(builder, factors, [0] * LANES), flags=["contract"])
+
+
+def _accumulate(builder: Any, address: Any, block: Any) -> None:
+    total = builder.fadd(_load(builder, address), block, flags=["contract"])
+    builder.store(total, address, align=8)
+
+
+@contextmanager
+def _down_the_rows(
+    context: Any, builder: Any, signature: Any, arguments: Any, column: Any
+) -> Iterator[tuple[Any, Any]]:
+    """Loop over the first argument's blocks at a column, each with its number from the second."""
+    matrix, row = (
+        context.make_array(kind)(context, builder, array)
+        for kind, array in zip(signature.args[:2], arguments[:2], strict=True)
+    )
+    rows, width = cgutils.unpack_tuple(builder, matrix.shape)
+    with cgutils.for_range(builder, rows) as loop:
+        place = builder.add(builder.mul(loop.index, width), column)
+        address = builder.bitcast(builder.gep(matrix.data, [place]), _BLOCK.as_pointer())
+        yield address, builder.load(builder.gep(row.data, [loop.index]))
+
+
+@intrinsic
+def _add_outer_block(_: Any, matrix: Any, row: Any, first: Any, factor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        _, own, column, number = arguments
+        block = _scaled(
+            builder, _load(builder, _address(context, builder, row, own, column)), number
+        )
+        with _down_the_rows(context, builder, signature, arguments, column) as (address, entry):
+            _accumulate(builder, address, _scaled(builder, block, entry))
+
+    return types.void(matrix, row, types.intp, types.float64), generate
+
+
+@intrinsic
+def _multiply_block(_: Any, matrix: Any, row: Any, product: Any, first: Any, factor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        *_, result, column, number = arguments
+        total = cgutils.alloca_once_value(builder, _BLOCK(None))
+        with _down_the_rows(context, builder, signature, arguments, column) as (address, entry):
+            _accumulate(builder, total, _scaled(builder, _load(builder, address), entry))
+        address = _address(context, builder, product, result, column)
+        builder.store(_scaled(builder, _load(builder, total), number), address, align=8)
+
+    return types.void(matrix, row, product, types.intp, types.float64), generate
+
+
+@intrinsic
+def _add_block(_: Any, row: Any, other: Any, first: Any, factor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own, others, column, number = arguments
+        address = _address(context, builder, row, own, column)
+        added = _load(builder, _address(context, builder, other, others, column))
+        _accumulate(builder, address, _scaled(builder, added, number))
+
+    return types.void(row, other, types.intp, types.float64), generate
+
+
+@intrinsic
+def _dot_block(_: Any, row: Any, other: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        own, others, column = arguments
+        sums = builder.fmul(
+            _load(builder, _address(context, builder, row, own, column)),
+            _load(builder, _address(context, builder, other, others, column)),
+        )
+        for apart in (4, 2, 1):
+            sums = builder.fadd(sums, _lanes(builder, sums, [n ^ apart for n in range(LANES)]))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float64(row, other, types.intp), generate
+
+
+@intrinsic
+def _clear_block(_: Any, row: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(_BLOCK(None), _address(context, builder, row, *arguments), align=8)
+
+    return types.void(row, types.intp), generate
