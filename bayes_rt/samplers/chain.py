@@ -28,6 +28,15 @@ class Record(NamedTuple):
     statistics: Floats
 
 
+class Snapshot(NamedTuple):
+    """All that a chain's next draws depend on, beside its target."""
+
+    variables: dict[str, Floats]
+    tuning: tuple[Floats, ...]
+    sweeps_done: int
+    rng: Mapping[str, Any]
+
+
 class Chain:
     """A kernel's subclass allocates its arrays, and hands them over.
 
@@ -85,6 +94,18 @@ class Chain:
     def log_density(self) -> float:
         """Where the chain stands, up to a constant, with no transform's Jacobian."""
         return float(self.advance(1, 0).statistics[0, STATISTICS.index("lp")])
+
+    def snapshot(self) -> Snapshot:
+        variables = {name: view.copy() for name, view in self.variables.items()}
+        tuning = tuple(array.copy() for array in self.tuning)
+        return Snapshot(variables, tuning, self.sweeps_done, self.rng.bit_generator.state)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """In place, because the kernel holds these very arrays and this generator."""
+        self.move_to(snapshot.variables)
+        for array, saved in zip(self.tuning, snapshot.tuning, strict=True):
+            array[...] = saved
+        self.sweeps_done, self.rng.bit_generator.state = snapshot.sweeps_done, snapshot.rng
 
 
 @inlined
