@@ -90,6 +90,16 @@ class _PathLogTransform(LogTransform):
 _default_transform.register(LaplaceAR2RV, lambda op, rv: _PathLogTransform())
 
 
+def _as_pairs(anchors: Any) -> Any:
+    """A tensor with the two anchors on its last axis."""
+    if isinstance(anchors, tuple) and any(pt.as_tensor(each).ndim for each in anchors):
+        anchors = pt.stack(pt.broadcast_arrays(*map(pt.as_tensor, anchors)), axis=-1)
+    anchors = pt.as_tensor(anchors).astype("float64")
+    if anchors.type.shape[-1:] not in ((2,), (None,)):
+        raise InputError("LaplaceAR2 needs two anchors for each path, as in anchors=(1, 1).")
+    return anchors
+
+
 class LaplaceAR2(Continuous):
     """A positive path whose bends, u_w = (R_w − (1 + ρ) R_{w−1} + ρ R_{w−2})/4, are Laplace.
 
@@ -104,7 +114,8 @@ class LaplaceAR2(Continuous):
         ρ. With 1 the path is piecewise linear, and with 0 a random walk.
     anchors : pair of tensor_like, optional
         The two values before the first. Without them the first value is flat, and the first slope
-        has the rate λ √(1 − ρ²); such a path cannot be drawn.
+        has the rate λ √(1 − ρ²); such a path cannot be drawn. For a batch of paths, give a tuple
+        of two arrays, or one array with the pairs on its last axis.
     restarts : array of bool, optional
         Periods where the path starts afresh, as it does at the first without anchors.
 
@@ -120,20 +131,23 @@ class LaplaceAR2(Continuous):
         rate, shape = pt.as_tensor(rate), kwargs.get("shape")
         if shape is None and rate.ndim == 0:
             raise InputError("LaplaceAR2 needs its length: give shape= or dims=.")
-        length = rate.shape[-1] if shape is None else to_tuple(shape)[-1]
+        # A length that is known keeps the rate's variables out of the other parameters.
+        length = (rate.type.shape[-1] or rate.shape[-1]) if shape is None else to_tuple(shape)[-1]
         order = pt.full((length,), 2) if anchors is not None else pt.minimum(pt.arange(length), 2)
         if restarts is not None:
             order = pt.minimum(order, prior_order(np.asarray(restarts, dtype=bool)))
-        anchors = pt.as_tensor((0.0, 0.0) if anchors is None else anchors).astype("float64")
+        anchors = _as_pairs((0.0, 0.0) if anchors is None else anchors)
         damping = pt.as_tensor(damping).astype("float64")
         return super().dist([rate * pt.ones(length), damping, anchors, order], **kwargs)
 
-    def support_point(rv: Any, size: Any, rate: Any, *_: Any) -> Any:
-        return pt.ones(rate.shape if rv_size_is_none(size) else (*size, rate.shape[-1]))
+    def support_point(rv: Any, size: Any, rate: Any, damping: Any, anchors: Any, order: Any) -> Any:
+        if rv_size_is_none(size):
+            return pt.ones_like(rate * damping[..., None] * anchors[..., :1])
+        return pt.ones((*size, rate.shape[-1]))
 
     def logp(value: Any, rate: Any, damping: Any, anchors: Any, order: Any) -> Any:
-        before = pt.ones_like(value[..., :1]) * anchors
-        path = pt.concatenate([before, value], axis=-1)
+        batch = pt.zeros_like(value[..., 0] + anchors[..., 0])[..., None]
+        path = pt.concatenate([anchors + batch, value + batch], axis=-1)
         slopes, rho = path[..., 1:] - path[..., :-1], damping[..., None]
         bends = (slopes[..., 1:] - pt.eq(order, 2) * rho * slopes[..., :-1]) / 4
         flat = pt.eq(order, 0) | (pt.eq(order, 1) & pt.eq(rho, 1))

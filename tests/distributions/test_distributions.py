@@ -43,6 +43,40 @@ def test_drawn_paths_have_laplace_steps():
     assert stats.kstest(steps, stats.laplace(scale=4 / 400).cdf).pvalue > 1e-3
 
 
+DAMPINGS, ANCHORS = np.array([0.0, 0.5, 1.0]), np.array([[1.0, 1.1], [2.0, 2.0], [3.0, 2.8]])
+BATCHES = {
+    "damping": (DAMPINGS, ANCHORS[0]),
+    "anchors": (0.5, ANCHORS),
+    "both": (DAMPINGS, ANCHORS),
+    "a pair of vectors": (0.5, tuple(ANCHORS.T)),
+}
+
+
+@pytest.mark.parametrize("shape", [None, (3, 4)], ids=str)
+@pytest.mark.parametrize(("damping", "anchors"), BATCHES.values(), ids=BATCHES)
+def test_a_batch_of_paths_is_so_many_single_ones(damping, anchors, shape):
+    with pm.Model() as model:
+        paths = rt.LaplaceAR2("R", np.full(4, 4e4), damping, anchors, shape=shape)
+    assert model.initial_point()["R_log__"].shape == (3, 4)
+
+    pairs = np.transpose(anchors) if isinstance(anchors, tuple) else anchors
+    rows = list(zip(np.broadcast_to(damping, 3), np.broadcast_to(pairs, (3, 2)), strict=True))
+    singles = np.array([logp(rt.LaplaceAR2.dist(4e4, *row, shape=4), PATH) for row in rows])
+    assert logp(paths, np.tile(PATH, (3, 1))) == pytest.approx(singles)
+    assert logp(paths, PATH) == pytest.approx(singles)
+    total = model.compile_logp(jacobian=False, mode="FAST_COMPILE")
+    assert total({"R_log__": np.log(np.tile(PATH, (3, 1)))}) == pytest.approx(sum(singles))
+
+    trends = [b + (b - a) * np.cumsum(rho ** np.arange(1, 5)) for rho, (a, b) in rows]
+    drawn = pm.draw(paths, random_seed=1, mode="FAST_COMPILE")
+    assert drawn == pytest.approx(np.array(trends), abs=0.01)
+
+
+def test_anchors_must_be_pairs():
+    with pytest.raises(rt.InputError, match="two anchors"):
+        rt.LaplaceAR2.dist(30, anchors=(1, 1, 1), shape=4)
+
+
 def test_scaled_poisson_density_is_close_to_poissons_and_finite_at_zero():
     smooth = logp(rt.ScaledPoisson.dist(500, 5), np.array([450.0, 0.0]))
     assert smooth[0] == pytest.approx(stats.poisson(100).logpmf(90) - np.log(5), abs=2e-3)
