@@ -1,20 +1,25 @@
-"""The kernel as a step for `pm.sample`."""
+"""A kernel as a step for `pm.sample`."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pymc as pm
-from pymc.logprob.transforms import IntervalTransform, LogTransform
 from pymc.step_methods.compound import BlockedStep, StepMethodState
-from scipy import special
+from pymc.step_methods.state import dataclass_state
+from pymc.util import get_random_generator
 
 from bayes_rt.errors import InputError
-from bayes_rt.samplers.chain import STATISTICS, Point
-from bayes_rt.samplers.direct import DirectChain, schedule_for
+from bayes_rt.samplers.agreement import Agreement
+from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Snapshot
 from bayes_rt.samplers.form import read_form
+from bayes_rt.samplers.graphs import initial_point
+from bayes_rt.samplers.transforms import Coordinates
 
-Transform = tuple[Callable[[Any], Any], Callable[[Any], Any]]
+
+@dataclass_state
+class GibbsState(StepMethodState):
+    tune: bool
+    snapshot: Snapshot | None
 
 
 class BlockGibbs(BlockedStep):
@@ -24,23 +29,36 @@ class BlockGibbs(BlockedStep):
     factors of the rate (λ and a vector ψ), a Uniform(0, 1) damping ρ, and a term κ ω Φ in the
     scale, with κ LogNormal and ω InverseGamma. It leaves any other variable to other steps.
 
+    It compares its log density with the model's when it is made, and as each chain begins.
+
     Parameters
     ----------
     vars : list, optional
-        The path to sample, as `[R]`, if the model has several.
+        Variables that it must sample: among them the path, if the model has several.
     sweeps : int, optional
         Sweeps for each draw.
     model : pymc.Model, optional
+    blocked : bool, optional
+        Has no effect: the variables always move together.
+    rng : int or Generator, optional
+        For calls of `step`. `pm.sample` gives each chain its own, from `random_seed`.
 
     Raises
     ------
     InputError
-        If the model is not of this form.
+        If the model is not of this form, or the two densities differ by more than a constant.
     """
 
     name = "gibbs"
-    _state_class = StepMethodState
+    blocked = True
+    _state_class = GibbsState
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {name: (np.float64, []) for name in STATISTICS}
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        """One step, where PyMC's would make one for each variable if not `blocked`."""
+        step = object.__new__(cls)
+        step.stats_dtypes = [dict.fromkeys(STATISTICS, np.float64)]
+        return step
 
     def __init__(
         self,
@@ -49,70 +67,69 @@ class BlockGibbs(BlockedStep):
         sweeps: int | None = None,
         model: pm.Model | None = None,
         blocked: bool = True,
+        rng: int | np.random.Generator | None = None,
     ) -> None:
-        model = pm.modelcontext(model)
-        self.form = read_form(model, vars[0] if isinstance(vars, list | tuple) else vars)
-        owned = self.form.owned
-        self.vars = [model.rvs_to_values[rv] for rv in owned.values()]
-        self._names = {name: value.name for name, value in zip(owned, self.vars, strict=True)}
-        self._transforms = {
-            name: _transform(name, rv, model.rvs_to_transforms[rv])
-            for name, rv in owned.items()
-            if model.rvs_to_transforms[rv] is not None
-        }
         if sweeps is not None and sweeps < 1:
             raise InputError(f"sweeps must be 1 or more, not {sweeps}.")
-        self._sweeps = sweeps
-        # PyMC replaces this with each chain's own generator, from its random_seed.
-        self.set_rng(np.random.default_rng(0))
+        model = pm.modelcontext(model)
+        if not isinstance(vars, list | tuple):
+            vars = [] if vars is None else [vars]
+        self.form, self._sweeps = read_form(model, list(vars)), sweeps
+        self.vars = [model.rvs_to_values[rv] for rv in self.form.owned.values()]
+        self._coordinates = Coordinates(model, self.form.owned)
+        self._agreement = Agreement(model, self.form, self._coordinates, self.name)
+        # A start that the model rules out may yet be mended, by `initvals` or `pm.set_data`.
+        if self._agreement.allows(start := initial_point(model)):
+            self._agreement.check(start)
+        self.set_rng(get_random_generator(0 if rng is None else rng))
 
     def set_rng(self, rng: np.random.Generator) -> None:
         """Begin a chain, as PyMC 5 asks. Nothing of the last one's tuning is kept."""
-        self.rng, self.tune = rng, True
-        self._chain: DirectChain | None = None
-        self._returned: Point | None = None
+        self.rng, self.tune, self.snapshot = rng, True, None
 
     def setup_chain(self, rng: np.random.Generator, tune: int, draws: int) -> None:
         """Begin a chain, as PyMC 6 asks."""
         self.set_rng(rng)
 
-    def step(self, point: Point) -> tuple[Point, list[dict[str, float]]]:
-        if self._chain is None:
-            self._chain, self._sweeps_each = self._begin(point)
-        elif point is not self._returned:
-            self._follow(self._chain, point)
-        record = self._chain.advance(1, self._sweeps_each, self.tune)
-        values, moved = self._chain.named(record.values[0]), dict(point)
-        for name, in_model in self._names.items():
-            moved[in_model] = values[name]
-        for name, (forward, _) in self._transforms.items():
-            moved[self._names[name]] = np.asarray(forward(values[name]))
-        self._returned = moved
-        return moved, [dict(zip(STATISTICS, record.statistics[0].tolist(), strict=True))]
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """The chain's part of `sampling_state`. The next step builds a chain from one set here."""
+        return self._saved if self._chain is None else self._chain.snapshot()
 
-    def _begin(self, point: Point) -> tuple[DirectChain, int]:
-        target, fixed = self.form.evaluate(point)
-        start = self._values(point)
+    @snapshot.setter
+    def snapshot(self, snapshot: Snapshot | None) -> None:
+        self._chain: Chain | None = None
+        self._saved: Snapshot | None = snapshot
+
+    def step(self, point: Point) -> tuple[Point, list[dict[str, float]]]:
+        chain = self._chain = self._chain or self._begin(point)
+        # A step that is alone keeps its values, which a trip through the transforms would round.
+        if point.keys() != self._last.keys() or not all(
+            np.array_equal(point[name], value) for name, value in self._last.items()
+        ):
+            chain.move_to(self._coordinates.to_kernel(point))
+            self.form.follow(chain, point)
+        record = chain.advance(1, self._sweeps or chain.schedule.sweeps, self.tune)
+        self._last: Point = self._coordinates.to_model(chain.variables)
+        statistics = dict(zip(STATISTICS, record.statistics[0].tolist(), strict=True))
+        return {**point, **self._last}, [statistics]
+
+    def _begin(self, point: Point) -> Chain:
+        start = self._coordinates.to_kernel(point)
         if not all(np.all(value > 0) and np.isfinite(value).all() for value in start.values()):
             raise InputError(f"The starting values of {', '.join(start)} must be above 0.")
-        schedule = schedule_for(self.name, target)
-        chain = DirectChain(target, start | dict(fixed), schedule, self.rng)
-        return chain, self._sweeps or schedule.sweeps
+        self._agreement.check(point)  # the data may have changed since the step was made
+        chain = self.form.chain(self.name, start, point, self.rng)
+        if self._saved is not None:
+            chain.restore(self._saved)
+        self._last = self._coordinates.to_model(chain.variables)
+        return chain
 
-    def _follow(self, chain: DirectChain, point: Point) -> None:
-        """Take up what other steps have moved."""
-        chain.move_to(self._values(point))
-        if self.form.depends_on:
-            target, fixed = self.form.evaluate(point)
-            chain.retarget(target)
-            chain.move_to(fixed)
-
-    def _values(self, point: Point) -> dict[str, Any]:
-        values = {name: np.asarray(point[in_model]) for name, in_model in self._names.items()}
-        return values | {name: back(values[name]) for name, (_, back) in self._transforms.items()}
+    def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
+        return (), {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_chain": None}
+        return self.__dict__ | {"_chain": None, "_saved": self.snapshot}
 
 
 class PGdual(BlockGibbs):
@@ -123,11 +140,3 @@ class PGdual(BlockGibbs):
     """
 
     name = "pgdual"
-
-
-def _transform(name: str, rv: Any, transform: Any) -> Transform:
-    if isinstance(transform, LogTransform):
-        return np.log, np.exp
-    if name == "damping" and isinstance(transform, IntervalTransform):
-        return special.logit, special.expit
-    raise InputError(f"The block-Gibbs step needs {rv.name} with its default transform, or none.")

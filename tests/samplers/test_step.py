@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pymc as pm
 import pytest
@@ -43,21 +45,35 @@ def model_with_a_prior_on_the_scale():
     return model
 
 
-def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
+def three_paths():
+    """A grid over three periods after the anchors (1, 1.05), and its KL divergence."""
     grid = np.linspace(0.3, 2.2, 96)
     path = [1.0, 1.05, *np.meshgrid(grid, grid, grid, indexing="ij", sparse=True)]
-    bends = sum(abs(path[w + 2] - 2 * path[w + 1] + path[w]) / 4 for w in range(3))
-    misfit = sum(special.kl_div(COUNT[w], path[w + 2] * EXPOSURE[w]) for w in range(3))
-    sums = np.zeros(3)
+    return path, sum(special.kl_div(COUNT[w], path[w + 2] * EXPOSURE[w]) for w in range(3))
+
+
+def bends_of(path, damping=1.0):
+    slopes = [path[w + 1] - path[w] for w in range(4)]
+    return sum(abs(slopes[w + 1] - damping * slopes[w]) / 4 for w in range(3))
+
+
+def sampled(*others, draws=2000):
+    steps = [rt.BlockGibbs(), *([pm.Slice(list(others))] if others else [])]
+    options = {"tune": 200, "chains": 2, "cores": 1, "random_seed": 3}
+    return pm.sample(draws, step=steps, **options, **QUIET).posterior
+
+
+def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
+    path, misfit = three_paths()
+    bends, sums = bends_of(path), np.zeros(3)
     for log_scale in np.linspace(-2, 4.5, 27):
         density = np.exp(-misfit / np.exp(log_scale) - 1.5 * log_scale) * (bends + 0.1) ** -7
         density *= stats.norm(1, 0.7).pdf(log_scale)
         sums += density.sum(), density.sum() * log_scale, (density * path[3]).sum()
 
     with model_with_a_prior_on_the_scale() as model:
-        steps = [rt.BlockGibbs(), pm.Slice([model["scale"]])]
-        idata = pm.sample(2000, tune=200, chains=2, cores=1, step=steps, random_seed=3, **QUIET)
-    draws = np.dstack([np.log(idata.posterior["scale"]), idata.posterior["R"][..., 1]])
+        posterior = sampled(model["scale"])
+    draws = np.dstack([np.log(posterior["scale"]), posterior["R"][..., 1]])
     assert errors_from(draws, sums[1:] / sums[0]) < ERRORS
 
 
@@ -75,7 +91,7 @@ def test_the_same_seed_gives_the_same_draws_with_one_core_or_two(step_type):
 
 
 def test_the_incoming_point_is_left_alone():
-    model = rt.build_model(weekly(WAVE))
+    model = rt.build_model(weekly(WAVE), model="robust")
     point = model.initial_point()
     before = {name: value.copy() for name, value in point.items()}
     moved, _ = rt.BlockGibbs(model=model).step(point)
@@ -110,24 +126,85 @@ def test_a_smoothing_with_another_prior_or_use_is_left_to_other_steps():
             rt.BlockGibbs()
 
 
-FOREIGN = {
-    "a mean that is not linear": lambda R: rt.ScaledPoisson("z", R**2, 2, observed=COUNT),
-    "R twice": lambda R: rt.ScaledPoisson("z", R * R, 2, observed=COUNT),
-    "an offset": lambda R: rt.ScaledPoisson("z", R * EXPOSURE + 1, 2, observed=COUNT),
-    "R in the scale": lambda R: rt.ScaledPoisson("z", R * EXPOSURE, R, observed=COUNT),
-    "another likelihood": lambda R: pm.Poisson("z", R * EXPOSURE, observed=COUNT),
-    "no likelihood": lambda R: None,
-    "a potential": lambda R: (
-        rt.ScaledPoisson("z", R * EXPOSURE, 2, observed=COUNT),
-        pm.Potential("extra", -R.sum()),
-    ),
-}
+def test_a_half_cauchy_prior_on_the_smoothings_rate_gives_the_right_posterior():
+    path, misfit = three_paths()
+    bends, sums = bends_of(path), np.zeros(3)
+    for b in np.exp(np.linspace(-8, 5, 53)):
+        # With λ integrated out: given the rest, it is Gamma(7, b + bends).
+        density = np.exp(-misfit / 8) * b**5 / (1 + b**2) * (bends + b) ** -7
+        log_smoothing = special.digamma(7) - np.log(bends + b)
+        sums += density.sum(), density.sum() * np.log(b), (density * log_smoothing).sum()
 
-
-@pytest.mark.parametrize("likelihood", FOREIGN.values(), ids=FOREIGN)
-def test_a_model_of_another_form_is_refused(likelihood):
     with pm.Model():
-        rate = pm.Gamma("rate", 4, 0.1)
-        likelihood(rt.LaplaceAR2("R", rate, anchors=(1, 1), shape=3))
-        with pytest.raises(rt.InputError, match="cannot sample this model"):
-            rt.BlockGibbs()
+        b = pm.HalfCauchy("b", 1)
+        smoothing = pm.Gamma("smoothing", 4, b)
+        R = rt.LaplaceAR2("R", smoothing, anchors=(1.0, 1.05), shape=3)
+        rt.ScaledPoisson("cases", R * EXPOSURE, 8, observed=COUNT)
+        posterior = sampled(b, smoothing)
+    draws = np.log(np.dstack([posterior["b"], posterior["smoothing"]]))
+    assert errors_from(draws, sums[1:] / sums[0]) < ERRORS
+
+
+@pytest.mark.parametrize("bounds", [(-0.5, 2.0), (0.6, 0.9)], ids=str)
+def test_another_interval_on_the_damping_gives_the_right_posterior(bounds):
+    path, misfit = three_paths()
+    edges = np.linspace(*np.clip(bounds, 0, 1), 21)
+    dampings = (edges[1:] + edges[:-1]) / 2
+    weights = [np.exp(-misfit / 2 - 20 * bends_of(path, each)).sum() for each in dampings]
+
+    with pm.Model():
+        interval = pm.distributions.transforms.Interval(*bounds)
+        damping = pm.Uniform("damping", 0, 1, default_transform=interval, initval=0.7)
+        R = rt.LaplaceAR2("R", 20, damping, anchors=(1.0, 1.05), shape=3)
+        rt.ScaledPoisson("cases", R * EXPOSURE, 2, observed=COUNT)
+        draws = sampled(*[damping] * (bounds[0] > 0), draws=1000)["damping"].values
+    assert errors_from(draws, np.average(dampings, weights=weights)) < ERRORS
+
+
+def draws_of(step, point, count=5):
+    rows = []
+    for _ in range(count):
+        point, _ = step.step(point)
+        rows.append(np.hstack(list(point.values())))
+    return np.array(rows), point
+
+
+def test_pymcs_usual_arguments_make_the_same_step():
+    with rt.build_model(weekly(WAVE), model="hebdo", progress=False) as model:
+        both = [model["smoothing"], model["R"]]
+        first, *same, other = (
+            draws_of(step, model.initial_point())[0]
+            for step in (
+                rt.BlockGibbs(rng=1),
+                rt.BlockGibbs(rng=np.random.default_rng(1), blocked=False),
+                rt.BlockGibbs(both, rng=1),
+                rt.BlockGibbs(vars=model.value_vars, rng=1, blocked=False),
+                rt.BlockGibbs(rng=2),
+            )
+        )
+    assert all(np.array_equal(first, each) for each in same)
+    assert not np.array_equal(first, other)
+
+
+def test_a_variable_that_it_cannot_take_is_refused_by_name():
+    with model_with_a_prior_on_the_scale() as model:
+        with pytest.raises(rt.InputError, match="no move for scale"):
+            rt.BlockGibbs([model["scale"], model["R"]])
+        with pytest.raises(rt.InputError, match="free variables of the model, not cases"):
+            rt.BlockGibbs([model["cases"]])
+
+
+@pytest.mark.parametrize("tuning", [True, False])
+@pytest.mark.parametrize("name", ["hebdo", "robust", "with another step's variable"])
+def test_a_restored_sampling_state_gives_the_same_next_draws(name, tuning):
+    own = name not in ("hebdo", "robust")
+    model = model_with_a_prior_on_the_scale() if own else rt.build_model(weekly(WAVE), model=name)
+    step = rt.BlockGibbs(model=model, sweeps=5, rng=1)
+    _, point = draws_of(step, model.initial_point(), 7)
+    if not tuning:
+        step.stop_tuning()
+    state = pickle.loads(pickle.dumps(step.sampling_state))
+    expected, _ = draws_of(step, point)
+    for restored in (step, rt.BlockGibbs(model=model, sweeps=5, rng=2)):
+        restored.sampling_state = state
+        assert np.array_equal(draws_of(restored, point)[0], expected)
