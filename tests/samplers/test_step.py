@@ -57,8 +57,11 @@ def bends_of(path, damping=1.0):
     return sum(abs(slopes[w + 1] - damping * slopes[w]) / 4 for w in range(3))
 
 
-def sampled(*others, draws=2000):
-    steps = [rt.BlockGibbs(), *([pm.Slice(list(others))] if others else [])]
+def sampled(draws=2000):
+    """By the step, and by Slice for whatever it leaves."""
+    model, steps = pm.modelcontext(None), [rt.BlockGibbs()]
+    if others := [value for value in model.value_vars if value not in steps[0].vars]:
+        steps.append(pm.Slice(others))
     options = {"tune": 200, "chains": 2, "cores": 1, "random_seed": 3}
     return pm.sample(draws, step=steps, **options, **QUIET).posterior
 
@@ -71,8 +74,8 @@ def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
         density *= stats.norm(1, 0.7).pdf(log_scale)
         sums += density.sum(), density.sum() * log_scale, (density * path[3]).sum()
 
-    with model_with_a_prior_on_the_scale() as model:
-        posterior = sampled(model["scale"])
+    with model_with_a_prior_on_the_scale():
+        posterior = sampled()
     draws = np.dstack([np.log(posterior["scale"]), posterior["R"][..., 1]])
     assert errors_from(draws, sums[1:] / sums[0]) < ERRORS
 
@@ -140,7 +143,7 @@ def test_a_half_cauchy_prior_on_the_smoothings_rate_gives_the_right_posterior():
         smoothing = pm.Gamma("smoothing", 4, b)
         R = rt.LaplaceAR2("R", smoothing, anchors=(1.0, 1.05), shape=3)
         rt.ScaledPoisson("cases", R * EXPOSURE, 8, observed=COUNT)
-        posterior = sampled(b, smoothing)
+        posterior = sampled()
     draws = np.log(np.dstack([posterior["b"], posterior["smoothing"]]))
     assert errors_from(draws, sums[1:] / sums[0]) < ERRORS
 
@@ -157,7 +160,7 @@ def test_another_interval_on_the_damping_gives_the_right_posterior(bounds):
         damping = pm.Uniform("damping", 0, 1, default_transform=interval, initval=0.7)
         R = rt.LaplaceAR2("R", 20, damping, anchors=(1.0, 1.05), shape=3)
         rt.ScaledPoisson("cases", R * EXPOSURE, 2, observed=COUNT)
-        draws = sampled(*[damping] * (bounds[0] > 0), draws=1000)["damping"].values
+        draws = sampled(1000)["damping"].values
     assert errors_from(draws, np.average(dampings, weights=weights)) < ERRORS
 
 
