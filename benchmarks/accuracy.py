@@ -1,4 +1,4 @@
-"""Accuracy and calibration of `robust`, `hebdo`, `cori`, `nash` and EpiEstim on the same series.
+"""Accuracy and calibration of the three models, `cori`, `nash` and EpiEstim on the same series.
 
 Every method has its defaults and the true serial interval. The first 6 of 30 weeks are history.
 
@@ -12,8 +12,8 @@ Daily series. A day gets the window that is centred on it, and the last three da
 window. One more row scores `cori` against what it sets out to estimate, its window's mean R.
 
 Scores cover the periods that every method estimated; `Estimated` shows what each left out. Fits
-that did not converge are scored like the rest. Only `robust` is built for skipped reports, and the
-backlog series dominate the others' overall scores: read the table by noise too.
+that did not converge are scored like the rest. Only `latent` and `robust` are built for skipped
+reports, and the backlog series dominate the others' scores: read the table by noise too.
 """
 
 import itertools
@@ -29,12 +29,16 @@ import numpy as np
 import pandas as pd
 
 import bayes_rt as rt
+from bayes_rt.models import MODELS
 from bayes_rt.renewal import COVID_19, infectiousness
 from bayes_rt.synthetic import coverage, interval_score, scenario
 from benchmarks.common import REFERENCE, parser, print_markdown
 
 HISTORY_WEEKS = 6
-METHODS = {"week": ["robust", "hebdo", "cori", "nash"], "day": ["robust", "cori"]}
+METHODS = {
+    "week": ["latent", "robust", "hebdo", "cori", "nash"],
+    "day": ["latent", "robust", "cori"],
+}
 WEEKLY_GRID = {
     "path": ["wave", "flat", "steps", "kinks"],
     "level": [40, 1000, 100_000],
@@ -84,7 +88,7 @@ def centred(windows: pd.DataFrame) -> pd.DataFrame:
 
 def estimates(method: str, counts: pd.Series, period: str, seed: int) -> pd.DataFrame:
     """R's mean and its 95% interval, by date."""
-    if method in ("robust", "hebdo"):
+    if method in MODELS:
         start = first_scored(counts.index)
         fit = rt.fit(counts, model=method, period=period, start=start, seed=seed, progress=False)
         rows = fit.summary().rename(columns={"end": "date", "mean": "R"}).set_index("date")

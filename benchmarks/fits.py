@@ -2,6 +2,7 @@
 
 import resource
 import time
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -12,25 +13,30 @@ from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.inference.runs import KernelRun
 from bayes_rt.models import MODELS
+from bayes_rt.models.loading import load
 from benchmarks.common import JOHNS_HOPKINS, WINDOWS, parser, print_markdown
 
 REGIONS = [*WINDOWS, "Italy", "India"]
-FITS = {
-    "hebdo, 26 weeks": {"model": "hebdo", "start": "2021-11-04", "end": "2022-04-28"},
-    "robust, 26 weeks": {"start": "2021-11-04", "end": "2022-04-28"},
-    "robust, 150 weeks": {"start": "2020-04-30", "end": "2023-03-09"},
-    "robust, 180 days": {"period": "day", "start": "2021-10-31", "end": "2022-04-28"},
+WINDOWS_OF = {
+    "26 weeks": {"start": "2021-11-04", "end": "2022-04-28"},
+    "150 weeks": {"start": "2020-04-30", "end": "2023-03-09"},
+    "180 days": {"period": "day", "start": "2021-10-31", "end": "2022-04-28"},
+}
+FITS = {"hebdo, 26 weeks": {"model": "hebdo", **WINDOWS_OF["26 weeks"]}} | {
+    f"{model}, {span}": {"model": model, **window}
+    for span, window in WINDOWS_OF.items()
+    for model in ("robust", "latent")
 }
 
 
 def timed(function, *arguments, **options):
-    began = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - began
+    began = time.process_time()
+    return function(*arguments, **options), time.process_time() - began
 
 
 def default_fits(jhu, regions, kinds):
-    rt.fit(jhu["US"], draws=10, **FITS["robust, 26 weeks"])
     for kind in kinds:
+        rt.fit(jhu["US"], draws=10, tune=0, **FITS[kind])
         seconds, converged = [], 0
         for region in regions:
             fit, taken = timed(rt.fit, jhu[region], seed=1, progress=False, **FITS[kind])
@@ -45,31 +51,38 @@ def default_fits(jhu, regions, kinds):
         }
 
 
-def sweep_microseconds(model, weeks, draws):
+def sweep_costs(model, weeks, draws):
+    """Microseconds for a sweep, and the peak of memory in kB, from the counts to the draws."""
     rng = np.random.default_rng(1)
     level = 5000 * np.exp(np.sin(np.arange(weeks + 6) / 3))
     dates = pd.date_range("2000-01-02", periods=weeks + 6, freq="7D")
     counts = rt.read_counts(pd.DataFrame({"date": dates, "new cases": rng.poisson(level)}))
     settings = settings_from(model=model, start=dates[6])
     model, periods = MODELS[model], periods_of(counts, settings)
+    load(model)
+    tracemalloc.start()
     inputs = model.prepare(periods, settings.request, [settings.serial_interval]).middle
     run = KernelRun(model, inputs, "gibbs", model.starts(inputs, 1, rng), rng)
     run.sample(50, 1, 1, lambda share: None)
-    return timed(run.sample, 0, draws, 1, lambda share: None)[1] / (draws * run.sweeps) * 1e6
+    seconds = timed(run.sample, 0, draws, 1, lambda share: None)[1]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds / (draws * run.sweeps) * 1e6, peak / 1000
 
 
 def main():
     quick = parser(__doc__).parse_args().quick
     warnings.simplefilter("ignore")
     jhu = rt.read_counts(JOHNS_HOPKINS, region=REGIONS)
-    regions, kinds = (REGIONS[:1], list(FITS)[:2]) if quick else (REGIONS, FITS)
+    regions, kinds = (REGIONS[:1], list(FITS)[:3]) if quick else (REGIONS, FITS)
     print_markdown(pd.DataFrame(default_fits(jhu, regions, kinds)))
 
-    sweeps = pd.DataFrame({"µs a sweep": ["hebdo", "robust"]})
-    for weeks in (26, 260):
-        costs = [sweep_microseconds(m, weeks, 50 if quick else 3000) for m in sweeps["µs a sweep"]]
-        sweeps[f"{weeks} weeks"] = costs
-    print_markdown(sweeps.assign(ratio=sweeps["260 weeks"] / sweeps["26 weeks"]))
+    rows = []
+    for model in MODELS:
+        short, long = (sweep_costs(model, weeks, 50 if quick else 3000) for weeks in (26, 260))
+        rows.append([model, short[0], long[0], *np.divide(long, short)])
+    columns = ["one sweep", "26 weeks, µs", "260 weeks, µs", "ratio", "ratio of peak memory"]
+    print_markdown(pd.DataFrame(rows, columns=columns))
 
     tune, draws = (30, 20) if quick else (30_000, 20_000)
     start, end = WINDOWS["United Kingdom"]

@@ -1,8 +1,8 @@
-"""One week ahead on real counts, against "same as last week".
+"""One and two weeks ahead on real counts, against "same as last week".
 
 For the 45 countries with the most cases, every twelfth week of 2021 and 2022 is projected from
 the 40 weeks before it, where the last three each have 20 cases or more. The baseline's quantiles
-are last week's count times the changes from one week to the next in those 40, made symmetric.
+are last week's count times the changes over as many weeks in those 40, made symmetric.
 Scores are on ln(count + 1), with a negative count read as 0.
 """
 
@@ -15,19 +15,22 @@ import bayes_rt as rt
 from bayes_rt.synthetic import coverage, weighted_interval_score
 from benchmarks.common import JOHNS_HOPKINS, parser, print_markdown
 
+MODELS, HORIZONS = ("latent", "robust"), (1, 2)
 LEVELS = np.array([0.5, 0.8, 0.95])
 PROBABILITIES = np.r_[(1 - LEVELS[::-1]) / 2, 0.5, (1 + LEVELS) / 2]
 
 
 def ours(fit):
-    tables = [fit.project(1, level).iloc[0] for level in LEVELS]
+    """Quantiles, by weeks ahead."""
+    tables = [fit.project(len(HORIZONS), level) for level in LEVELS]
     lower, upper = ([table[f"count_{end}"] for table in tables] for end in ("lower", "upper"))
-    return np.log1p([*lower[::-1], tables[0]["count_median"], *upper])
+    return np.log1p([*lower[::-1], tables[0]["count_median"], *upper]).T
 
 
 def baseline(past):
-    changes = np.diff(np.log1p(past))
-    return np.log1p(past.iloc[-1]) + np.quantile(np.r_[changes, -changes], PROBABILITIES)
+    logs = np.log1p(past.to_numpy())
+    changes = [logs[ahead:] - logs[:-ahead] for ahead in HORIZONS]
+    return [logs[-1] + np.quantile(np.r_[each, -each], PROBABILITIES) for each in changes]
 
 
 def main():
@@ -42,23 +45,34 @@ def main():
         : 1 if asked.quick else None
     ]
 
-    truths, forecasts, refused = [], {"robust": [], "same as last week": []}, 0
+    forecasts, refused = [], 0
     for target in targets:
-        past = weeks[weeks.index < target].tail(40)
+        past, truths = weeks[weeks.index < target].tail(40), np.log1p(weeks[target:])
         busy = past.columns[(past.tail(3) >= 20).all()]
-        window = {"start": past.index[0], "end": past.index[-1]}
-        fits = rt.fit_regions(days[busy], jobs=asked.jobs, seed=1, draws=500, **window)
-        refused += len(fits.failures)
-        for region, fit in fits.items():
-            truths.append(np.log1p(weeks.loc[target, region]))
-            forecasts["robust"].append(ours(fit))
-            forecasts["same as last week"].append(baseline(past[region]))
+        options = {"start": past.index[0], "end": past.index[-1], "seed": 1, "draws": 500}
+        fits = {
+            name: rt.fit_regions(days[busy], jobs=asked.jobs, model=name, **options)
+            for name in MODELS
+        }
+        for region in busy:
+            try:
+                quantiles = {name: ours(fits[name][region]) for name in MODELS}
+            except (KeyError, rt.InputError):
+                refused += 1
+                continue
+            for name, own in (quantiles | {"same as last week": baseline(past[region])}).items():
+                forecasts += [
+                    (ahead, name, truths[region].iloc[ahead - 1], own[ahead - 1])
+                    for ahead in HORIZONS
+                ]
 
     rows = []
-    for name in forecasts:
-        quantiles = np.array(forecasts[name])
+    table = pd.DataFrame(forecasts, columns=["ahead", "name", "truth", "quantiles"])
+    for (ahead, name), own in table.groupby(["ahead", "name"]):
+        truths, quantiles = own["truth"], np.stack(own["quantiles"])
         rows.append(
             {
+                "weeks ahead": ahead,
                 "forecast": name,
                 "country-weeks": len(truths),
                 "95% interval covers, %": 100 * coverage(truths, quantiles[:, 0], quantiles[:, -1]),
@@ -69,7 +83,7 @@ def main():
             }
         )
     print_markdown(pd.DataFrame(rows))
-    print(f"{refused} country-weeks could not be fitted.")
+    print(f"{refused} country-weeks could not be projected by both models.")
 
 
 if __name__ == "__main__":

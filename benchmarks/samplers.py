@@ -19,6 +19,7 @@ from benchmarks.common import JOHNS_HOPKINS, WINDOWS, parser, print_markdown
 DRAWS = {
     "hebdo": {"gibbs": 25_000, "pgdual": 2_000, "nuts": 500, "nutpie": 5_000},
     "robust": {"gibbs": 10_000, "nutpie": 2_500},
+    "latent": {"gibbs": 10_000, "nutpie": 500},
 }
 
 

@@ -126,7 +126,7 @@ def whole_run(name: str, counts: rt.Counts, **options: Any) -> dict[str, object]
 
 
 def weekly_gaps(counts: rt.Counts, **window: str) -> pd.DataFrame:
-    """For each busy week, how far the weekly means of joint and of Z/Φ lie from robust's R."""
+    """For each busy week, how far the weekly means of joint and of Z/Φ lie from latent's R."""
     reports = counts.reports.set_index("end")["count"]
     if not reports.rolling(7).sum()[window.get("start") : window.get("end")].max() >= BUSY_WEEK:
         return pd.DataFrame()
@@ -135,12 +135,12 @@ def weekly_gaps(counts: rt.Counts, **window: str) -> pd.DataFrame:
         (fit,) = rt.fit_regions(counts, chains=1, tune=200, draws=150, seed=1, **window).values()
     except ValueError:  # it could not be fitted
         return pd.DataFrame()
-    robust = fit.summary().set_index("end").query("count >= @BUSY_WEEK")["mean"].dropna()
+    latent = fit.summary().set_index("end").query("count >= @BUSY_WEEK")["mean"].dropna()
     gaps = {}
     for method in ("joint", "ml"):
         daily = rt.estimate(counts, method, end=window.get("end")).summary().set_index("date")["R"]
         # A week with no estimate counts as a miss.
-        gaps[method] = (daily.rolling(7).mean()[robust.index] - robust).abs().fillna(np.inf)
+        gaps[method] = (daily.rolling(7).mean()[latent.index] - latent).abs().fillna(np.inf)
     return pd.DataFrame(gaps).assign(region=fit.region)
 
 
@@ -152,7 +152,7 @@ def agreement(name: str, gaps: pd.DataFrame) -> dict[str, object]:
         "Countries": len(medians),
         "Within 0.1, %": 100 * close["joint"].mean(),
         "Median gap": medians["joint"].median(),
-        "Countries where robust is within 0.1 of Z/Φ": int(close["ml"].sum()),
+        "Countries where latent is within 0.1 of Z/Φ": int(close["ml"].sum()),
         "Of those, within 0.1, %": 100 * close["joint"][close["ml"]].mean(),
     }
 
@@ -165,7 +165,7 @@ def agreements(cases: rt.Counts) -> pd.DataFrame:
         [
             agreement("All", whole),
             agreement("September to December 2022", whole.sort_index()["2022-09":"2022-12"]),
-            agreement("The same, robust fitted from July 2022", late.sort_index()["2022-09":]),
+            agreement("The same, latent fitted from July 2022", late.sort_index()["2022-09":]),
         ]
     )
 
@@ -202,7 +202,7 @@ def main() -> None:
 
     march = rt.estimate(cases["France"]).summary().set_index("date").loc["2020-03-15", "R"]
     print(
-        f"## joint beside robust\n\nFrance reads {march:.2f} on 2020-03-15. Below, each country's "
+        f"## joint beside latent\n\nFrance reads {march:.2f} on 2020-03-15. Below, each country's "
         f"median gap between weekly means, over its weeks of {BUSY_WEEK:,} cases or more.\n"
     )
     print_markdown(agreements(cases))

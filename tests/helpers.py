@@ -9,6 +9,7 @@ from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.models import MODELS
 from bayes_rt.reading import as_counts
+from bayes_rt.renewal import COVID_19
 
 # A statistical check fails beyond this many Monte Carlo errors.
 ERRORS = 4.5
@@ -31,6 +32,17 @@ def quick_fit(counts, **options):
     fits = rt.fit_regions(counts, jobs=1, **{"seed": 1} | options)
     assert not fits.failures
     return next(iter(fits.values()))
+
+
+def estimates(counts, **options):
+    return quick_fit(counts, **options).summary().dropna(subset="median")
+
+
+def epidemic(daily_R, rng, level=1000 / 7):
+    cases = np.r_[np.full(25, level), np.zeros(len(daily_R))]
+    for day, R in enumerate(daily_R):
+        cases[25 + day] = rng.poisson(R * cases[day : 25 + day] @ COVID_19.daily[::-1])
+    return cases[25:]
 
 
 def prepared(counts, **options):

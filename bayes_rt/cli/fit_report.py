@@ -13,11 +13,12 @@ from bayes_rt.posterior import Fit
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.settings import Settings
+from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.tables import write_table
 from bayes_rt.text import printable
 
 _BASIS = ["region", "converged", "model", "si_mean", "si_sd"]
-_FORMATS = {"cases": ",.0f", "R": ".2f", "P(R>1)": ".2f"}
+_FORMATS = {"cases": ",.0f", "true cases": ",.0f", "R": ".2f", "P(R>1)": ".2f"}
 
 
 class FitReport:
@@ -101,6 +102,7 @@ class FitReport:
                 "region": rows["region"],
                 date: rows["end"],
                 "cases": rows["count"],
+                **({"true cases": rows["true_median"]} if "true_median" in rows else {}),
                 "R": rows["median"],
                 interval: _ranges(rows["lower"], rows["upper"], ".2f"),
                 "P(R>1)": rows["p_growing"],
@@ -157,6 +159,7 @@ def _with_projection(summary: pd.DataFrame, ahead: pd.DataFrame) -> pd.DataFrame
     length = summary["end"].iloc[0] - summary["start"].iloc[0]
     rows = ahead.merge(constants).assign(start=lambda rows: rows["end"] - length, note="projection")
     position = {region: index for index, region in enumerate(constants["region"])}
-    return pd.concat([summary, rows], ignore_index=True).sort_values(
-        "region", key=lambda regions: regions.map(position), kind="stable"
-    )
+    # A model's own columns go last, so that the others keep their places.
+    columns = list(dict.fromkeys([*COLUMNS, *rows, *summary]))
+    table = pd.concat([summary, rows], ignore_index=True)[columns]
+    return table.sort_values("region", key=lambda regions: regions.map(position), kind="stable")

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from bayes_rt.cli.options import option
 from bayes_rt.errors import InputError
 
-_POINT_ESTIMATORS = ("joint", "spatial")
+POINT_ESTIMATORS = ("joint", "spatial")
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,12 @@ class SideFiles:
 @dataclass(frozen=True)
 class Method:
     method: Annotated[
-        Literal["joint", "spatial", "robust"] | None,
-        option("Method", "Default: joint. spatial ties neighbours; robust gives intervals."),
+        str | None,
+        option(
+            "Method",
+            "latent or robust, with intervals; joint, or spatial to tie neighbours. "
+            "Default: latent in a journal, joint in an atlas.",
+        ),
     ] = None
     fits: Annotated[
         Path | None, option("Method", "Show what bayes-rt fit --out saved here.", metavar="DIR")
@@ -56,21 +60,22 @@ class Method:
         option("Method", "spatial: pairs of regions. Default: those that touch.", metavar="FILE"),
     ] = None
     seed: Annotated[
-        int | None, option("Method", "robust: the same seed gives the same page.", min=0)
+        int | None, option("Method", "A model: the seed of its draws. Default: 0.", min=0)
     ] = None
     jobs: Annotated[
-        int | None, option("Method", "robust: regions fitted at once. Default: all cores.", min=1)
+        int | None, option("Method", "A model: regions fitted at once. Default: all cores.", min=1)
     ] = None
 
     def __post_init__(self) -> None:
-        if self.fits is not None and self.method in _POINT_ESTIMATORS:
+        from bayes_rt.models import MODELS
+
+        if self.method not in (None, *POINT_ESTIMATORS, *MODELS):
+            choices = ", ".join([*MODELS, *POINT_ESTIMATORS])
+            raise InputError(f"--method must be one of {choices}, not {self.method!r}.")
+        if self.fits is not None and self.method in POINT_ESTIMATORS:
             raise InputError(f"--fits shows saved fits, so leave out --method {self.method}.")
         if self.neighbours is not None and self.method != "spatial":
             raise InputError("--neighbours goes with --method spatial.")
-
-    @property
-    def bayesian(self) -> bool:
-        return self.method not in (None, *_POINT_ESTIMATORS)
 
 
 GeojsonKey = Annotated[

@@ -9,7 +9,7 @@ import typer
 
 from bayes_rt.cli.options import Interval, Window
 from bayes_rt.cli.output import tell
-from bayes_rt.cli.page_options import Method, Page, SideFiles
+from bayes_rt.cli.page_options import POINT_ESTIMATORS, Method, Page, SideFiles
 from bayes_rt.cli.source import Source
 from bayes_rt.counts import Counts
 from bayes_rt.counts.names import listed
@@ -19,6 +19,7 @@ from bayes_rt.files import prepare_folder, written_atomically
 from bayes_rt.geography import Shape, match_regions, read_map
 from bayes_rt.pages import edition as editions
 from bayes_rt.pages.edition import Captions, Edition
+from bayes_rt.pages.fits import fitted_tracks, recent_tracks, saved_tracks
 from bayes_rt.pages.population import read_population
 from bayes_rt.pages.rendering import require_libraries
 from bayes_rt.pages.tracks import Tracks, tracks_of
@@ -104,18 +105,20 @@ class PageRun:
     def _tracks(self) -> Tracks:
         method = self.method
         options = {**asdict(self.window), "serial_interval": self.interval.build()}
-        if method.fits or method.bayesian:
-            from bayes_rt.pages.fits import fitted_tracks, saved_tracks
-
-            if method.fits:
-                return saved_tracks(self.counts, self._days, method.fits)
-            options |= {"model": method.method, "seed": method.seed}
-            return fitted_tracks(self.counts, self._days, method.jobs, **options)
+        if method.fits:
+            return saved_tracks(self.counts, self._days, method.fits)
+        if method.method not in POINT_ESTIMATORS:
+            options |= {"seed": method.seed or 0}  # the same counts give the same page
+            if method.method is None:
+                return recent_tracks(self.counts, self._days, method.jobs, **options)
+            return fitted_tracks(
+                self.counts, self._days, method.jobs, model=method.method, **options
+            )
         if method.neighbours:
             options["neighbours"] = method.neighbours
         elif method.method == "spatial":
             options |= {"geojson": self.geojson, "geojson_key": self.geojson_key}
-        return tracks_of(estimate(self.counts, method.method or "joint", **options))
+        return tracks_of(estimate(self.counts, method.method, **options))
 
     def _files(self) -> dict[str, str | Path]:
         side = self.side

@@ -55,8 +55,11 @@ class Mended:
     figures: Floats
 
 
-def mend(periods: Periods) -> Mended:
-    """Apply the rules for odd reports, in order."""
+def mend(periods: Periods, doubt_spikes: bool = False) -> Mended:
+    """Apply the rules for odd reports, in order.
+
+    With `doubt_spikes`, a count is not taken for late just because the one before it was a spike.
+    """
     limits = LIMITS[periods.days]
     size = len(periods.ends)
     draft = Mended(
@@ -73,7 +76,7 @@ def mend(periods: Periods) -> Mended:
     _discard(draft, np.isnan(periods.count), Flag.MISSING)
     _share_catch_ups(draft, periods, limits)
     _discard_silences(draft, limits)
-    _discard_late_periods(draft, limits)
+    _discard_late_periods(draft, limits, doubt_spikes)
     draft.count[:] = interpolate(draft.count)
     return draft
 
@@ -207,7 +210,7 @@ def _discard_silences(draft: Mended, limits: Limits) -> None:
             _discard(draft, silence.stop, Flag.BACKLOG)
 
 
-def _discard_late_periods(draft: Mended, limits: Limits) -> None:
+def _discard_late_periods(draft: Mended, limits: Limits, doubt_spikes: bool) -> None:
     count, size = draft.count, len(draft.count)
     with_cases = np.flatnonzero(count > 0)
     last = with_cases[-1] if len(with_cases) else size - 1
@@ -215,7 +218,9 @@ def _discard_late_periods(draft: Mended, limits: Limits) -> None:
     if size - 1 - last > limits.longest_delay and count[last] >= limits.busy:
         _discard_known(draft, slice(last + 1, size), Flag.STOPPED)
     for late in range(min(limits.longest_delay, size - 1), 0, -1):
-        before = count[-late - 1]
+        before, earlier = count[-late - 1], count[: -late - 1][-limits.longest_delay :]
+        if doubt_spikes and (earlier > 0).any():
+            before = min(before, _BACKLOG_ABOVE * np.nanmax(earlier))
         if before >= limits.busy and not (count[-late:] >= _SKIPPED_BELOW * before).any():
             _discard_known(draft, slice(size - late, size), Flag.LATE)
             break

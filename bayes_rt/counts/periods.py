@@ -36,6 +36,9 @@ class Periods:
         1, or less where a report reaches across the period's edge and had to be split.
     imported : array
         Imported cases; 0 if none were read, NaN where their count is missing.
+    lead : array
+        The cases, local and imported, of each day before the first whole period.
+    line_list : bool
     """
 
     region: str
@@ -46,6 +49,8 @@ class Periods:
     daily: Floats
     resolution: Floats
     imported: Floats
+    lead: Floats
+    line_list: bool
 
     @property
     def starts(self) -> pd.DatetimeIndex:
@@ -112,7 +117,7 @@ def window_days(
 
 def empty_window(counts: Counts, period: Period) -> InputError:
     return InputError(
-        f"The window holds no whole {period} of the counts, which run from "
+        f"The window holds none of the counts, or no whole {period} of them. They run from "
         f"{counts.reports['start'].min().date()} to {counts.last_day.date()}. "
         "Check --start and --end."
     )
@@ -174,7 +179,12 @@ def to_periods(
     if "imported" in reports:
         imported = by_day(reports["imported"].to_numpy(float) / lengths).sum(axis=1)
     ends = pd.date_range(end=last, periods=size, freq=f"{days}D", unit="ns")
-    return Periods(regions[0], days, ends, count, covers, daily, resolution, imported)
+    cases = reports.filter(["count", "imported"]).clip(lower=0).sum(axis=1).to_numpy(float)
+    early = opens < 0
+    lead = np.repeat((cases / lengths)[early], lengths[early])[: (origin - first).days]
+    return Periods(
+        regions[0], days, ends, count, covers, daily, resolution, imported, lead, counts.line_list
+    )
 
 
 def _weekday_number(name: str) -> int:

@@ -28,12 +28,15 @@ class Counts:
         The last date of the whole file, so that all its regions share their weeks.
     notes : tuple of str
         What was guessed in reading.
+    line_list : bool
+        Whether they were counted from a row for each case.
     """
 
     reports: pd.DataFrame
     period: Period
     last_day: pd.Timestamp
     notes: tuple[str, ...] = ()
+    line_list: bool = False
 
     @property
     def regions(self) -> list[str]:

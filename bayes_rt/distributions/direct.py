@@ -78,7 +78,7 @@ class LaplaceAR2RV(RandomVariable):
         return draw(rng, rate, damping, anchors, order)
 
 
-class _PathLogTransform(LogTransform):
+class PathLogTransform(LogTransform):
     """The logarithm, with one Jacobian for the whole path, as its density is one."""
 
     ndim_supp = 1
@@ -87,7 +87,17 @@ class _PathLogTransform(LogTransform):
         return value.sum(axis=-1)
 
 
-_default_transform.register(LaplaceAR2RV, lambda op, rv: _PathLogTransform())
+_default_transform.register(LaplaceAR2RV, lambda op, rv: PathLogTransform())
+
+
+def log_bend_density(path: Any, rate: Any, damping: Any, order: Any) -> Any:
+    """Of a path after its first two values."""
+    slopes, rho = path[..., 1:] - path[..., :-1], damping[..., None]
+    bends = (slopes[..., 1:] - pt.eq(order, 2) * rho * slopes[..., :-1]) / 4
+    flat = pt.eq(order, 0) | (pt.eq(order, 1) & pt.eq(rho, 1))
+    # Flat rows are kept away from √0, whose gradient would be NaN.
+    rates = rate * pt.sqrt(1 - pt.switch(pt.eq(order, 1) & ~flat, rho**2, 0))
+    return pt.switch(flat, 0, pt.log(rates / 8) - rates * pt.abs(bends)).sum(axis=-1)
 
 
 def _as_pairs(anchors: Any) -> Any:
@@ -148,13 +158,8 @@ class LaplaceAR2(Continuous):
     def logp(value: Any, rate: Any, damping: Any, anchors: Any, order: Any) -> Any:
         batch = pt.zeros_like(value[..., 0] + anchors[..., 0])[..., None]
         path = pt.concatenate([anchors + batch, value + batch], axis=-1)
-        slopes, rho = path[..., 1:] - path[..., :-1], damping[..., None]
-        bends = (slopes[..., 1:] - pt.eq(order, 2) * rho * slopes[..., :-1]) / 4
-        flat = pt.eq(order, 0) | (pt.eq(order, 1) & pt.eq(rho, 1))
-        # Flat rows are kept away from √0, whose gradient would be NaN.
-        rates = rate * pt.sqrt(1 - pt.switch(pt.eq(order, 1) & ~flat, rho**2, 0))
-        terms = pt.switch(flat, 0, pt.log(rates / 8) - rates * pt.abs(bends))
-        density = pt.switch(pt.all(value > 0, axis=-1), terms.sum(axis=-1), -np.inf)
+        density = log_bend_density(path, rate, damping, order)
+        density = pt.switch(pt.all(value > 0, axis=-1), density, -np.inf)
         return check_parameters(
             density, rate > 0, damping >= 0, damping <= 1, msg="rate > 0, 0 <= damping <= 1"
         )

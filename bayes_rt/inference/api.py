@@ -41,6 +41,7 @@ def fit(
     smoothing_shape: float | None = None,
     smoothing_rate: float | None = None,
     anchors: tuple[float, float] | None = None,
+    first_cases: bool | None = None,
     initvals: Mapping[str, ArrayLike] | None = None,
     progress: bool | None = None,
 ) -> Fit:
@@ -50,8 +51,9 @@ def fit(
     ----------
     counts : Counts or pandas.Series
         A Series holds new cases by day, or by each week's last day. NaN is missing.
-    model : {"robust", "hebdo"}
-        `robust` learns the noise and mends odd reports; `hebdo` is Pascal and Abry's model.
+    model : {"latent", "robust", "hebdo"}, optional
+        `latent`, the default, has true counts behind the reports. `robust` takes mended reports for
+        the cases, and is chosen by `scale` or `anchors`. `hebdo` is Pascal and Abry's model.
     period : {"week", "day"}
     serial_interval : SerialInterval, optional
         COVID-19's by default.
@@ -72,6 +74,9 @@ def fit(
         γ (for `robust`, its constant part), and the α and β of λ's Gamma prior.
     anchors : (float, float), optional
         R in the two periods before the first, to tie it to.
+    first_cases : bool, optional
+        Whether the outbreak starts with these counts. By default, only if they are from a line list
+        that starts with few cases.
     initvals : dict, optional
         Starting values by variable, in place of the scattered MAP estimate.
     progress : bool, optional
@@ -108,6 +113,7 @@ def fit(
         smoothing_shape=smoothing_shape,
         smoothing_rate=smoothing_rate,
         anchors=anchors,
+        first_cases=first_cases,
     )
     posterior = sample_posterior(
         as_counts(counts), settings, in_pymc=True, initvals=initvals, progress=progress

@@ -79,9 +79,16 @@ def periods_of(counts: Counts, settings: Settings) -> Periods:
 
 def fingerprint(periods: Periods, settings: Settings) -> str:
     """A digest of all that decides the draws, to tell whether a saved fit is still current."""
-    asked = [__version__, periods.region, periods.ends[-1], settings.to_dict() | {"level": None}]
+    asked = [__version__, periods.region, periods.ends[-1], periods.line_list]
+    asked.append(settings.to_dict() | {"level": None})
     digest = hashlib.sha256(json.dumps(asked, default=str).encode())
-    for values in (periods.daily, periods.covers, periods.resolution, periods.imported):
+    for values in (
+        periods.daily,
+        periods.covers,
+        periods.resolution,
+        periods.imported,
+        periods.lead,
+    ):
         digest.update(np.nan_to_num(values, nan=-np.inf).tobytes())
     return digest.hexdigest()
 

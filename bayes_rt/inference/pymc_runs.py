@@ -53,7 +53,7 @@ class NutsRun:
         starts: list[Point],
         rng: np.random.Generator,
     ) -> None:
-        self.model, self.inputs, self._starts, self._rng = model, inputs, starts, rng
+        self.model, self.work, self._starts, self._rng = model, len(inputs.ends), starts, rng
         self._graph, self._tune = model.graph(inputs, True), 0
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:

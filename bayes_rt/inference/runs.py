@@ -16,7 +16,7 @@ from bayes_rt.samplers.chain import STATISTICS, Point, Record
 _DRAWS = 1000
 _TUNE = {"gibbs": 150, "pgdual": 1000, "nuts": 1000}
 _MOST_DOUBLINGS = {"gibbs": 6, "pgdual": 4, "nuts": 2}
-_MOST_WORK = {"gibbs": 150_000_000, "pgdual": 4_000_000_000, "nuts": 4_000_000}  # sweeps × periods
+_MOST_WORK = {"gibbs": 150_000_000, "pgdual": 4_000_000_000, "nuts": 4_000_000}
 _WORK_A_CALL = 200_000  # compiled code cannot be interrupted, so it returns often
 
 Report = Callable[[float], None]
@@ -25,8 +25,8 @@ Report = Callable[[float], None]
 class Run(Protocol):
     """Chains that can be sampled, and then sampled further."""
 
-    inputs: Inputs
     sweeps: int  # in one draw
+    work: int  # in one draw: sweeps × periods × the kernel's cost
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
         """The variables and the statistics, keeping one draw in `stride`."""
@@ -48,7 +48,7 @@ def sample_until_converged(run: Run, settings: Settings, bar: Bar) -> Sample:
     """Each extension doubles the run and thins it by two, so that memory stays the same."""
     kept = settings.draws or _DRAWS
     tune = _TUNE[settings.sampler] if settings.tune is None else settings.tune
-    work = settings.chains * kept * run.sweeps * len(run.inputs.ends)
+    work = settings.chains * kept * run.work
     longest = min(2 ** _MOST_DOUBLINGS[settings.sampler], _MOST_WORK[settings.sampler] // work)
     stride = 1
 
@@ -85,10 +85,11 @@ class KernelRun:
             for start, stream in zip(starts, rng.spawn(len(starts)), strict=True)
         ]
         self.sweeps = self.chains[0].schedule.sweeps
+        self.work = self.sweeps * len(inputs.ends) * self.chains[0].cost
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
         sweeps = self.sweeps * stride
-        batch = max(_WORK_A_CALL // (sweeps * len(self.inputs.ends)), 1)
+        batch = max(_WORK_A_CALL // (stride * self.work), 1)
         records: list[Record] = []
         for index, chain in enumerate(self.chains):
             for done in range(0, tune, batch):

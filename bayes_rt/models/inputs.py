@@ -23,12 +23,14 @@ class Priors:
     """What a user may set; None leaves it to the model.
 
     `scale` is γ, `smoothing_shape` and `smoothing_rate` are α and β, and `anchors` are R₋₁, R₀.
+    `first_cases` says whether the outbreak starts with the counts.
     """
 
     scale: float | None = None
     smoothing_shape: float | None = None
     smoothing_rate: float | None = None
     anchors: tuple[float, float] | None = None
+    first_cases: bool | None = None
 
     def __post_init__(self) -> None:
         for name in ("scale", "smoothing_shape", "smoothing_rate"):
@@ -40,6 +42,8 @@ class Priors:
             len(anchors) == 2 and all(0 <= R < np.inf for R in anchors)
         ):
             raise InputError(f"anchors must be two values of R, not {anchors}.")
+        if self.first_cases not in (None, True, False):
+            raise InputError(f"first_cases must be True or False, not {self.first_cases!r}.")
 
     @property
     def given(self) -> list[str]:

@@ -35,14 +35,14 @@ def period_infectiousness(
 ) -> tuple[Floats, Floats]:
     """Each period's Φ, and the part of it that earlier periods' cases give."""
     counted = infectors[first_day:]
-    earlier = _extended_backwards(counted, len(lags))
+    earlier = extended_backwards(counted, len(lags))
     daily = infectiousness(np.r_[earlier, counted], lags)[len(earlier) :]
     total = np.r_[np.zeros(first_day), daily].reshape(-1, days).sum(axis=1)
     spent_within = np.r_[0, np.cumsum(np.r_[lags, np.zeros(days)])][days - 1 :: -1]
     return total, total - infectors.reshape(-1, days) @ spent_within
 
 
-def _extended_backwards(counts: Floats, days: int) -> Floats:
+def extended_backwards(counts: Floats, days: int) -> Floats:
     """The days before the first, along the first two weeks' trend, held within ×2 a week."""
     first = counts[:7].mean()
     second = counts[7:14].mean() if len(counts) >= 14 else first

@@ -48,7 +48,8 @@ class Model:
     periods, samplers, options : tuple of str
         What it serves, and which fields of `Priors` it takes.
     variables : tuple of str
-        Those that are kept, R first. Each is a number, or has one for each modelled period.
+        Those that are kept, R first. Each is a number, or has one for each modelled period, or
+        along its axis in `dims`.
     prepare : (periods, request, intervals) -> Ensemble
         With a member for each draw of the serial interval.
     graph : (inputs, transformed) -> pymc.Model
@@ -64,6 +65,8 @@ class Model:
         Needed for any sampler but `nuts`.
     inputs_type : type
         `Inputs`, or a subclass with further arrays and numbers, which are saved with the fit.
+    dims : pairs of str
+        A variable, and the coordinate of the inputs that it runs along, if that is not `time`.
     lag_days : int
         The length of a step in the inputs' `lags` and `infectors`.
     """
@@ -82,4 +85,8 @@ class Model:
     verdicts: Callable[[Any, Draws], Ints] = _no_verdicts
     kernel: Kernel | None = None
     inputs_type: type[Inputs] = Inputs
+    dims: tuple[tuple[str, str], ...] = ()
     lag_days: int = 1
+
+    def dim_of(self, variable: str) -> str:
+        return dict(self.dims).get(variable, "time")

@@ -1,6 +1,5 @@
 """`Edition`: all that a page shows, region by region, on one run of days."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from bayes_rt.geography import Shape
 from bayes_rt.geography.matching import comparable
 from bayes_rt.pages.incidence import Incidence, incidence_of
 from bayes_rt.pages.tracks import Basis, Track, Tracks
+from bayes_rt.pages.wording import first_sentence
 
 PER = {"cases": 10_000, "deaths": 1_000_000}
 _NAME_KEYS = ("name", "nom", "nombre", "nome", "naam", "nameen", "admin", "gen", "libelle")
@@ -141,8 +141,7 @@ def gather(
         name, reason = next(iter((tracks.absent | tracks.failures).items()))
         raise InputError(f"No region has an estimate of R. {name}: {reason}")
     labels = _labels(counts.regions, shapes)
-    # A failure's first sentence is its cause; the rest is advice for whoever runs the command.
-    why_none = {name: re.split(r"(?<=\.) ", why)[0] for name, why in tracks.failures.items()}
+    why_none = {name: first_sentence(why) for name, why in tracks.failures.items()}
     why_none |= tracks.absent
     regions = [
         Region(

@@ -10,9 +10,11 @@ from bayes_rt.counts import Counts
 from bayes_rt.errors import InputError
 from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.parallel.batch import Batch, saved_path
-from bayes_rt.pages.tracks import OUT_OF_DATE, Tracks
-from bayes_rt.pages.wording import long_date
+from bayes_rt.pages.tracks import CHART_DAYS, OUT_OF_DATE, Tracks
+from bayes_rt.pages.wording import first_sentence, long_date
 from bayes_rt.posterior import load
+
+_FEWEST_DAYS_BY_WEEK = 28
 
 
 def fitted_tracks(
@@ -23,6 +25,21 @@ def fitted_tracks(
     for fit, _ in batch.run(jobs):
         tracks.add_fit(fit, days, {})
     tracks.failures.update(batch.failures())
+    tracks.refused.update(batch.refused)
+    return tracks
+
+
+def recent_tracks(
+    counts: Counts, days: pd.DatetimeIndex, jobs: int | None, start: str | None, **options: Any
+) -> Tracks:
+    """The default model over the days that a journal charts: by week, if there are enough."""
+    if start is None and len(days) > CHART_DAYS:
+        start = days[-CHART_DAYS].date().isoformat()
+    period = counts.period if len(days) < _FEWEST_DAYS_BY_WEEK else "week"
+    tracks = fitted_tracks(counts, days, jobs, start=start, period=period, **options)
+    # A region that has had no cases of late is no failure of the run.
+    for name in tracks.refused:
+        tracks.absent[name] = first_sentence(tracks.failures.pop(name))
     return tracks
 
 

@@ -6,8 +6,8 @@ from bayes_rt.pages import groups, oddities, standings, tracks
 from bayes_rt.pages.edition import Edition, Region
 from bayes_rt.pages.outlines import centres
 from bayes_rt.pages.rendering import page_data, render
+from bayes_rt.pages.tracks import CHART_DAYS
 
-_CHART_DAYS = 182
 _OPEN_GROUPS = 2
 
 
@@ -21,7 +21,7 @@ def journal_page(edition: Edition, chosen: Sequence[list[str]], whole_window: bo
     named = {name for group in chosen for name in group}
     grouped = [*chosen, *_default_groups([each for each in ranked if each.name not in named])]
     number = {region.name: index for index, region in enumerate(edition.regions)}
-    days = edition.days if whole_window else edition.days[-_CHART_DAYS:]
+    days = edition.days if whole_window else edition.days[-CHART_DAYS:]
     return render(
         "journal.html",
         edition,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bayes_rt.posterior import Fit
 
 NOT_CONVERGED, OUT_OF_DATE = "Did not converge", "Out of date"
+CHART_DAYS = 182
 STEADY_WITHIN = 0.05
 _OUTLIER_RATIO, _OUTLIER_GAP = 2.5, 20
 
@@ -75,6 +76,7 @@ class Tracks:
     found: dict[str, Track] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     absent: dict[str, str] = field(default_factory=dict)
+    refused: set[str] = field(default_factory=set)  # failures for want of counts
 
     def add_fit(self, fit: "Fit", days: pd.DatetimeIndex, warnings: dict[str, str]) -> None:
         """Take from a fit what a page shows, so that its draws need not be kept."""

@@ -1,6 +1,7 @@
 """Dates and numbers as the pages print them, in English whatever the locale."""
 
 import math
+import re
 from collections.abc import Iterable
 
 import pandas as pd
@@ -32,6 +33,11 @@ def joined(names: Iterable[str]) -> str:
     *others, last = names
     mark = "; " if any("," in name for name in (*others, last)) else ", "
     return f"{mark.join(others)} and {last}" if others else last
+
+
+def first_sentence(failure: str) -> str:
+    """Its cause; the rest is advice for whoever runs the command."""
+    return re.split(r"(?<=\.) ", failure)[0]
 
 
 def sentence_case(text: str) -> str:

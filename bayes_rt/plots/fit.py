@@ -81,10 +81,13 @@ def _draw_counts(axes: Axes, table: pd.DataFrame, days: int) -> None:
                 dates, tops, marker, color=colour, markersize=size, label=label, clip_on=False
             )
     factors = table["figure"].where(has(table["flags"], Flag.WEEKDAY))
+    if "true_median" in table:
+        _band(axes, table["end"], table["true_lower"], table["true_upper"], style.BLUE, None)
+        axes.plot(table["end"], table["true_median"], color=style.BLUE, label="true count")
     if factors.notna().any():
         adjusted = (counts / factors.fillna(1)).where(unmarked)
         axes.plot(table["end"], adjusted, color="black", linewidth=0.7, label="less weekday effect")
-    axes.set_ylim(0, 1.2 * max(counts.max(), 1))
+    axes.set_ylim(0, 1.2 * max(counts.max(), table.get("true_median", counts).max(), 1))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     style.tidy(axes, "cases a week" if days == 7 else "cases a day")
 

@@ -17,10 +17,10 @@ MOST_R_HAT, LEAST_ESS = 1.01, 400
 _TAILS = (0.05, 0.95)
 _MOVED_BY = {
     "accept_pgdual": ("R",),
-    "accept_hamiltonian": ("R",),
-    "accept_jump": ("R", "outlier_scale"),
+    "accept_hamiltonian": ("R", "true_count", "earlier_scale"),
+    "accept_jump": ("R", "true_count", "outlier_scale"),
     "accept_outlier": ("outlier_scale",),
-    "accept_carry": ("smoothing", "noise", "damping"),
+    "accept_carry": ("smoothing", "noise", "damping", "clustering", "counting"),
     "accept_walk": ("smoothing", "noise", "damping"),
 }
 
@@ -69,19 +69,21 @@ def warn_unless_converged(posterior: Posterior, stacklevel: int) -> None:
 def diagnostics_table(posterior: Posterior) -> pd.DataFrame:
     from arviz_stats.base import array_stats
 
-    table, dates = posterior.mixing.copy(), pd.DatetimeIndex(posterior.ensemble.ends)
+    table, coords = posterior.mixing.copy(), posterior.ensemble.middle.coords
     errors, labels = [], []
     for name, values in posterior.draws.items():
         fits = np.split(values, len(posterior.ensemble.members))
         variances = [array_stats.mcse(_by_position(fit), method="mean") ** 2 for fit in fits]
         errors.append(np.sqrt(np.mean(variances, axis=0) / len(fits)))
+        dates = pd.DatetimeIndex(coords[posterior.model.dim_of(name)])
         labels += [f"{name}[{day.date()}]" for day in dates] if values.ndim == 3 else [name]
     table["mcse_mean"] = np.concatenate(errors)
     variables = table.index.get_level_values("variable")
     for name, values in posterior.statistics.items():
         if name.startswith("accept"):
+            made = values[~np.isnan(values)]
             moved = variables.isin(_MOVED_BY.get(name, posterior.draws))
-            table[name] = np.where(moved, np.nanmean(values), np.nan)
+            table[name] = np.where(moved, made.mean() if len(made) else np.nan, np.nan)
     return table.set_axis(pd.Index(labels, name="variable"))
 
 

@@ -19,14 +19,16 @@ def arviz_groups(posterior: Posterior) -> dict[str, xr.Dataset]:
     samples = {"chain": np.arange(chains), "draw": np.arange(draws)}
     time = {"time": ensemble.ends}
 
-    def dataset(values: Draws, coords: dict[str, Any]) -> xr.Dataset:
-        dims = ("chain", "draw", "time")
-        return xr.Dataset({k: (dims[: v.ndim], v) for k, v in values.items()}, coords)
+    def dataset(values: Draws) -> xr.Dataset:
+        dims = {k: (*samples, posterior.model.dim_of(k))[: v.ndim] for k, v in values.items()}
+        coords = samples | ensemble.middle.coords
+        used = {name: coords[name] for name in coords if any(name in own for own in dims.values())}
+        return xr.Dataset({name: (dims[name], values[name]) for name in values}, used)
 
     by_period = ("infectiousness", "weekday_factor", "noise_factor", "weight")
     groups = {
-        "posterior": dataset(posterior.draws, samples | time),
-        "sample_stats": dataset(posterior.statistics, samples),
+        "posterior": dataset(posterior.draws),
+        "sample_stats": dataset(posterior.statistics),
         "observed_data": xr.Dataset(
             {"cases": ("report", ensemble.mean("count")[ensemble.observed])},
             {"report": ensemble.ends[ensemble.observed]},

@@ -49,6 +49,7 @@ def to_bytes(posterior: Posterior) -> bytes:
         "region": posterior.region,
         "reports_period": counts.period,
         "last_day": counts.last_day.date().isoformat(),
+        "line_list": counts.line_list,
         "reading_notes": counts.notes,
         "model_notes": ensemble.notes,
         "members": len(ensemble.members),
@@ -112,7 +113,9 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
         members = _to_members(saved, MODELS[settings.model].inputs_type, details["members"])
         ensemble = Ensemble(rows.drop(columns="note"), members, tuple(details["model_notes"]))
     return Posterior(
-        counts=Counts(reports, details["reports_period"], last_day, notes),
+        counts=Counts(
+            reports, details["reports_period"], last_day, notes, details.get("line_list", False)
+        ),
         settings=settings,
         ensemble=ensemble,
         draws={str(name): values.to_numpy() for name, values in groups["posterior"].items()},

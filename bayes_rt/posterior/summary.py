@@ -61,7 +61,18 @@ def flagged_summary(posterior: Posterior, level: float) -> pd.DataFrame:
         note=notes_of(flags, rows["figure"].to_numpy(), ensemble.days),
         flags=flags,
         figure=rows["figure"],
-    )
+    ).join(_true_counts(posterior, level))
+
+
+def _true_counts(posterior: Posterior, level: float) -> pd.DataFrame:
+    """Their columns, if the model has them. A period with no R may have only a guess."""
+    ensemble, draws = posterior.ensemble, posterior.pooled()
+    if "true_count" not in draws:
+        return pd.DataFrame()
+    lower, median, upper = np.quantile(draws["true_count"], interval_ends(level), axis=0)
+    columns = {"true_median": median, "true_lower": lower, "true_upper": upper}
+    table = pd.DataFrame(columns, ensemble.modelled)
+    return table[ensemble.rows["estimated"].to_numpy()[ensemble.modelled]]
 
 
 def trend_of(p_growing: float) -> str:

@@ -99,6 +99,7 @@ def read_counts(
         "week" if rhythm.step == 7 else "day",
         pd.Timestamp(to_date(rhythm.last_end)).as_unit("ns"),
         tuple(dict.fromkeys(notes)),
+        entries.line_list,
     )
 
 

@@ -6,6 +6,10 @@ from numpy.typing import ArrayLike
 from bayes_rt.arrays import Bools, Floats, Ints
 
 MOST_CASES = 1e15  # a heavy-tailed draw may explode, and NumPy's Poisson would refuse it
+# A true count's logarithm lies this many of its variances below ln RΦ. With ½, RΦ would be its
+# mean; but a Poisson is less skewed than a log-normal, and R would read high at small counts.
+DRIFT = 0.35
+WIDEST_LOG_R = 30.0  # after a run of zeros nothing else holds ln R, and R would round to 0
 LEAST_REPORT = 0.5  # a log-normal report of this or less is a report of 0
 
 
@@ -22,8 +26,8 @@ def draw_scaled_poisson(
 
 
 def draw_true_counts(rng: np.random.Generator, mean: Floats, variance: ArrayLike) -> Floats:
-    """Log-normal about this mean; the variance is that of the logarithm."""
-    return mean * rng.lognormal(-np.divide(variance, 2), np.sqrt(variance), np.shape(mean))
+    """Log-normal about RΦ; the variance is that of the logarithm."""
+    return mean * rng.lognormal(-np.multiply(DRIFT, variance), np.sqrt(variance), np.shape(mean))
 
 
 def draw_lognormal_reports(rng: np.random.Generator, median: Floats, variance: ArrayLike) -> Floats:

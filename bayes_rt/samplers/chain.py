@@ -76,6 +76,11 @@ class Chain:
         parts = " ".join(self.schedule.every)
         return ["lp", *(f"accept_{move}" for move in MOVES if move in parts)]
 
+    @property
+    def cost(self) -> int:
+        """Roughly the time of a sweep, for each period, beside the simplest kernel's."""
+        return 1
+
     def move_to(self, point: Point) -> None:
         """Set the variables that `point` names."""
         for name, value in point.items():

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pymc.distributions.transforms import _default_transform
+from pymc.distributions.transforms import _default_transform, log
 from scipy import special
 
 from bayes_rt.samplers.chain import Point
@@ -60,7 +60,8 @@ def transform_of(model: pm.Model, rv: Tensor) -> Transform | None:
     probes = [_FAR_AND_NEAR] if rv.ndim else list(_FAR_AND_NEAR)
     try:
         own = _as_functions(model.rvs_to_transforms[rv], rv)
-        usual = _as_functions(_default_transform(rv.owner.op, rv), rv)
+        # A custom distribution has no default, but all that a kernel samples is positive.
+        usual = _as_functions(_default_transform(rv.owner.op, rv) or log, rv)
         if own is None or usual is None:
             return None
         with np.errstate(all="ignore"):

@@ -47,7 +47,7 @@ def test_csv_and_json_keep_full_precision(run, one):
     options = "--seed", 1, "--si-mean", 4, "--si-sd", 2, "--level", 0.9
     text = run("fit", one, *options, "--format", "csv").out
     table = pd.read_csv(io.StringIO(text), converters={"upper": lambda cell: float(cell or "nan")})
-    assert tuple(table) == COLUMNS
+    assert tuple(table)[: len(COLUMNS)] == COLUMNS
     assert np.array_equal(table["upper"], expected.summary()["upper"], equal_nan=True)
     rows = json.loads(run("fit", one, *options, "--format", "json").out)
     assert (rows[0]["end"], rows[0]["mean"], rows[0]["converged"]) == ("2024-01-07", None, True)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import bayes_rt as rt
 from bayes_rt.estimators.series import median_filtered
+from bayes_rt.reading import as_counts
 
 START = "2021-02-08"
 METHODS = ["ml", "two-step", "penalized", "joint", "cori", "nash"]
@@ -74,7 +75,7 @@ def test_lambda_space_of_zero_equals_separate_fits(growth, seed, raw):
 
 
 def test_neighbours_that_start_on_different_days_stay_aligned(growth):
-    counts = rt.counts.as_counts(pd.DataFrame({"a": jittered(growth[0], 1), "b": growth[0]}))
+    counts = as_counts(pd.DataFrame({"a": jittered(growth[0], 1), "b": growth[0]}))
     late = counts.reports.query("region == 'a' or end >= '2021-03-01'")
     counts = rt.Counts(late, "day", counts.last_day)
     table = rows(counts, "spatial", neighbours=[("a", "b")], lambda_space=1e3)
@@ -168,7 +169,7 @@ def test_counts_after_the_end_are_never_used(growth, method):
 
 
 def test_imported_cases_infect_but_are_not_infected(growth):
-    counts = rt.counts.as_counts(growth[0])
+    counts = as_counts(growth[0])
     reports = counts.reports.assign(imported=counts.reports["count"])
     for method in ("joint", "cori", "nash"):
         table = rows(rt.Counts(reports, "day", counts.last_day), method, start=START)

@@ -21,7 +21,12 @@ def draws_of(fit):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"model": "hebdo"}, {"model": "hebdo", "sampler": "pgdual", "draws": 20, "tune": 20}],
+    [
+        {},
+        {"model": "robust"},
+        {"model": "hebdo"},
+        {"model": "hebdo", "sampler": "pgdual", "draws": 20, "tune": 20},
+    ],
     ids=str,
 )
 def test_pymc_and_the_bare_kernel_give_the_same_draws(options):
@@ -112,7 +117,7 @@ def test_an_interrupt_is_never_passed_off_as_a_result():
         ({"start": "2024-03-01", "end": "2024-02-01"}, "after its end"),
         ({"start": "2024-04-10"}, "Too few weeks"),
         ({"initvals": {"Rt": 1}}, "variables are R"),
-        ({"initvals": {"R": [1, 2]}}, "one number or 14"),
+        ({"initvals": {"R": [1, 2]}}, "one number or 16"),
         ({"initvals": {"damping": 1}}, "below 1"),
     ],
     ids=str,
@@ -128,10 +133,11 @@ def scored(tables):
     return coverage(*scores), interval_score(*scores)
 
 
-def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared):
+@pytest.mark.parametrize("model", ["latent", "robust"])
+def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared, model):
     series = pd.read_csv(shared / "reference" / "scenarios.csv").query("series % 17 == 0")
     tables = [
-        quick_fit(weekly(rows["count"].to_numpy()), draws=300)
+        quick_fit(weekly(rows["count"].to_numpy()), model=model, draws=300)
         .summary()
         .assign(truth=rows["R"].to_numpy())
         .tail(24)
@@ -143,11 +149,12 @@ def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared):
     assert score < 0.30
 
 
-def test_daily_intervals_cover():
+@pytest.mark.parametrize("model", ["latent", "robust"])
+def test_daily_intervals_cover(model):
     tables = []
     for seed, path in enumerate(["wave", "steps", "walk"] * 2):
         epidemic = scenario(path, cases=100, period="day", weeks=14, seed=seed)
-        summary = quick_fit(epidemic["count"], period="day", draws=200).summary()
+        summary = quick_fit(epidemic["count"], model=model, period="day", draws=200).summary()
         tables.append(summary.assign(truth=epidemic["true_R"].to_numpy()))
     # Errors run in stretches, so over six series the standard error is near 0.025.
     assert scored(tables)[0] >= 0.95 - 3 * 0.025

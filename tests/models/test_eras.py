@@ -21,9 +21,10 @@ def test_factors_follow_the_variance():
 
 
 @pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
-def test_a_noisy_era_does_not_flatten_the_waves_of_a_clean_one():
+@pytest.mark.parametrize("model", ["latent", "robust"])
+def test_a_noisy_era_does_not_flatten_the_waves_of_a_clean_one(model):
     noisy = 2000 * np.random.default_rng(0).lognormal(0, 0.6, 100)
     waves = 2000 * np.exp(np.sin(2 * np.pi * np.arange(48) / 16))
-    R = quick_fit(weekly(np.r_[noisy, waves].round()), draws=300).summary()["median"]
+    R = quick_fit(weekly(np.r_[noisy, waves].round()), model=model, draws=300).summary()["median"]
     steepest = reproduction_number(2 * np.pi / 16 / 7, COVID_19.daily)
     assert R.iloc[116:140].max() == pytest.approx(steepest, abs=0.08)

@@ -10,6 +10,8 @@ import pytest
 import bayes_rt as rt
 from bayes_rt.inference.parallel.batch import saved_path
 from bayes_rt.pages.fits import staleness
+from bayes_rt.reading import as_counts
+from tests.helpers import quick_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.errors.ConvergenceWarning")
 START = "2021-02-01"
@@ -49,7 +51,7 @@ def test_the_journal_shows_saved_fits_and_says_which_not_to_trust(visit, publish
     assert page.inner_text("h1") == "Cases are growing in Alba"
     assert "no report after 23 April 2021" in page.inner_text(".alert")
     method = page.inner_text("#method")
-    for fact in ("robust", "mean 4.8 days", "90%", "No fit was saved. Offshore"):
+    for fact in ("latent", "mean 4.8 days", "90%", "No fit was saved. Offshore"):
         assert fact in method
 
 
@@ -66,11 +68,35 @@ def test_the_atlas_gives_each_day_its_week(visit, publish, land, saved):
     assert "Borea: out of date" in page.inner_text("#compare-warnings")
 
 
-def test_robust_gives_what_fit_gives(publish, land):
-    options = ("--method=robust", "--region=Alba", f"--start={START}", "--seed=3", "--jobs=1")
+@pytest.mark.parametrize("model", ["latent", "robust"])
+def test_a_model_gives_what_fit_gives(publish, land, model):
+    options = (f"--method={model}", "--region=Alba", f"--start={START}", "--seed=3", "--jobs=1")
     html = publish("journal", land.file, *options).read_text("utf-8")
-    fits = rt.fit_regions(rt.read_counts(land.file)["Alba"], start=START, seed=3, jobs=1)
+    fits = rt.fit_regions(
+        rt.read_counts(land.file)["Alba"], model=model, start=START, seed=3, jobs=1
+    )
     assert f'data-value="{fits.summary()["median"].iloc[-1]}"' in html
+
+
+def test_the_journals_headline_rests_on_the_default_models_interval(visit, publish, land):
+    page = visit(publish("journal", land.file, "--region=Borea", "--jobs=1"))
+    last = quick_fit(rt.read_counts(land.file)["Borea"], seed=0).summary().iloc[-1]
+    assert page.inner_text("h1") == f"Cases are {last['trend']} in Borea"
+    interval = f"(95% interval {last['lower']:.2f} to {last['upper']:.2f})"
+    assert f"{last['median']:.2f} {interval} in the week to 30 April" in page.inner_text(
+        ".standfirst"
+    )
+
+
+@pytest.mark.parametrize("days", [12, 400])
+def test_a_journal_takes_a_short_file_and_a_region_long_without_cases(run, tmp_path, days):
+    dates = pd.date_range("2024-01-01", periods=days)
+    cases = pd.DataFrame({"Busy": 50, "Over": (np.arange(days) < days - 300) * 3}, dates)
+    cases.unstack().rename_axis(["region", "date"]).rename("new_cases").to_csv(tmp_path / "c.csv")
+    status, _, err = run("journal", tmp_path / "c.csv", "--jobs=1", "--out", tmp_path / "j.html")
+    assert status == 0
+    assert "There are no cases from" in err
+    assert "Cases are not changing in Busy" in (tmp_path / "j.html").read_text("utf-8")
 
 
 def test_a_damaged_fit_fails_its_region_alone(run, land, saved, tmp_path):
@@ -102,7 +128,7 @@ def test_another_serial_interval_than_the_saved_one_is_refused(run, land, saved,
 )
 def test_staleness(fitted_days, revised, today, reason):
     series = pd.Series([np.nan] + [10.0] * 29, pd.date_range("2021-01-01", periods=30))
-    current = rt.counts.as_counts(series)
+    current = as_counts(series)
     reports = current.reports[:fitted_days].copy()
     if revised is not None:
         reports.loc[5, "count"] = revised

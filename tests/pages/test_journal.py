@@ -9,7 +9,8 @@ from bayes_rt.renewal import COVID_19, growth_rate
 
 @pytest.fixture(scope="module")
 def journal(land, publish):
-    return publish("journal", land.file, *land.side, f"--group=alba,Korea, South,{land.markup}")
+    group = f"--group=alba,Korea, South,{land.markup}"
+    return publish("journal", land.file, *land.side, "--method=joint", group)
 
 
 def names(page):
@@ -53,7 +54,9 @@ def test_the_headline_and_the_table_give_the_estimates(visit, journal, land, est
 
 
 def test_a_figure_that_is_not_todays_has_its_date(visit, publish, land):
-    page = visit(publish("journal", land.file, "--region=Faro", "--end=2021-03-24"))
+    page = visit(
+        publish("journal", land.file, "--method=joint", "--region=Faro", "--end=2021-03-24")
+    )
     R, *_, total = cells(page, "Faro")
     assert R.endswith(" 20 Mar")
     assert total == f"{land.cases['Faro']['2021-03-14':'2021-03-20'].sum():,.0f} 20 Mar"
@@ -109,7 +112,7 @@ def test_a_long_weekly_table_is_folded_and_can_be_searched(visit, publish, tmp_p
     pd.DataFrame(rows, columns=["week_end", "region", "cases"]).to_csv(
         tmp_path / "w.csv", index=False
     )
-    path = publish("journal", tmp_path / "w.csv")
+    path = publish("journal", tmp_path / "w.csv", "--method=joint")
     page = visit(path)
     assert page.inner_text("h1") == "Cases are not changing in all 24 regions"
     assert cells(page, "Île 24") == ["1.00", "", "Not changing", "", "1,680"]

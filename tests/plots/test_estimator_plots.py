@@ -54,5 +54,5 @@ def test_comparison_puts_nash_on_the_fits_own_weeks(period):
     assert drawn(above, "interpolated by nash")[-7:].sum() == pytest.approx(
         COUNTS["2021-04-14":"2021-04-20"].sum()
     )
-    np.testing.assert_array_equal(drawn(below, "robust"), fit.summary()["mean"])
+    np.testing.assert_array_equal(drawn(below, "latent"), fit.summary()["mean"])
     assert "NOT CONVERGED" in above.get_title("left")

@@ -27,11 +27,11 @@ def test_the_plot_shows_R_the_line_at_one_and_each_odd_report():
 
 def test_the_predictive_check_shows_every_fitted_count():
     axes = quick_fit(weekly(WAVE)).plot_predictive_check()
-    assert sorted(np.concatenate([line.get_ydata() for line in axes.lines])) == sorted(WAVE[2:])
+    assert sorted(np.concatenate([line.get_ydata() for line in axes.lines])) == sorted(WAVE)
 
 
 @pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
-@pytest.mark.parametrize("model", ["hebdo", "robust"])
+@pytest.mark.parametrize("model", ["hebdo", "robust", "latent"])
 def test_chains_from_the_three_starts_reach_one_level(model):
     axes = quick_fit(weekly(np.array(WAVE) * 50), model=model, draws=50).plot_convergence(
         iterations=300

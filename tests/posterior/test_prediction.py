@@ -8,7 +8,7 @@ from bayes_rt.models.direct import next_R
 from tests.helpers import daily, quick_fit, weekly
 
 
-@pytest.mark.parametrize("model", ["robust", "hebdo"])
+@pytest.mark.parametrize("model", ["latent", "robust", "hebdo"])
 def test_steady_growth_goes_on(model):
     counts = np.round(2000 * 1.2 ** np.arange(18))
     ahead = quick_fit(weekly(counts[:16]), model=model).project(2)

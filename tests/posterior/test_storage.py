@@ -25,11 +25,12 @@ UNCERTAIN = rt.SerialInterval.gamma(5, 2, mean_se=0.5, sd_se=0.4)
     ("counts", "options"),
     [
         (weekly([*WAVE, np.nan], "=Côte\n../x"), {"level": 0.9}),
+        (weekly(WAVE), {"serial_interval": UNCERTAIN, "first_cases": True}),
         (weekly(WAVE), {"model": "hebdo", "start": "2024-01-21", "end": "2024-04-10"}),
         (weekly(WAVE), {"serial_interval": UNCERTAIN, "anchors": (1, 1)}),
         (daily([90, 80, 70, 70, 80, 40, 20] * 6), {"period": "day", "seed": None}),
     ],
-    ids=["robust", "hebdo", "uncertain", "daily"],
+    ids=["latent", "uncertain latent", "hebdo", "uncertain robust", "daily"],
 )
 def test_a_loaded_fit_is_the_original(tmp_path, counts, options):
     fit = quick_fit(counts, draws=30, tune=10, **options)
@@ -49,7 +50,7 @@ def test_plain_arviz_opens_it(tmp_path, fit):
     fit.save(tmp_path / "fit.nc")
     opened = az.from_netcdf(tmp_path / "fit.nc")
     xr.testing.assert_equal(opened.posterior["R"], fit.idata.posterior["R"])
-    assert len(az.summary(opened, var_names="R")) == 14
+    assert len(az.summary(opened, var_names="R")) == 16
 
 
 @pytest.mark.parametrize("saved", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)

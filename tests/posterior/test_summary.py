@@ -11,7 +11,7 @@ from tests.helpers import WAVE, quick_fit, weekly
 def test_the_table_is_that_of_the_draws(fit):
     table, R = fit.summary(0.8), fit.idata.posterior["R"]
     assert (
-        " ".join(table)
+        " ".join(table.columns[: len(COLUMNS)])
         == " ".join(COLUMNS)
         == (
             "region start end count mean sd median lower upper p_growing trend growth_rate "
@@ -19,7 +19,6 @@ def test_the_table_is_that_of_the_draws(fit):
         )
     )
     assert R.dims == ("chain", "draw", "time")
-    assert table.loc[:1, "mean":"r_hat"].isna().all(axis=None)
     rows = table.set_index("end").loc[R["time"].values]
     assert rows["upper"].to_numpy() == pytest.approx(R.quantile(0.9, ["chain", "draw"]).values)
     assert rows["p_growing"].to_numpy() == pytest.approx((R > 1).mean(["chain", "draw"]).values)
@@ -48,7 +47,21 @@ def test_hebdos_growth_rate_uses_its_weekly_lags():
     assert 1 / row["median"] == pytest.approx(COVID_19.weekly @ discount)
 
 
-def test_diagnostics_cover_every_variable(fit):
+def test_a_period_with_no_estimate_keeps_its_row():
+    table = quick_fit(weekly(WAVE), model="robust").summary()
+    assert table.loc[:1, "mean":"r_hat"].isna().all(axis=None)
+
+
+def test_diagnostics_cover_latents_variables_and_keep_robusts_columns(fit):
+    table = fit.diagnostics()
+    assert len(table) == 4 * 16 + 5 + 1
+    assert list(table) == list(quick_fit(weekly(WAVE), model="robust").diagnostics())
+    assert table.loc["true_count[2024-04-21]", "accept_hamiltonian"] > 0.5
+    assert table.index[-1] == "earlier_scale[2024-01-07]"
+
+
+def test_diagnostics_cover_every_variable():
+    fit = quick_fit(weekly(WAVE), model="robust")
     table = fit.diagnostics()
     assert len(table) == 3 * 14 + 3
     error = az.mcse(fit.idata, var_names=["noise"], method="mean")["noise"].item()

@@ -20,6 +20,8 @@ GAPPY = [*WAVE[:6], np.nan, *WAVE[7:10], 0, 1030, *WAVE[12:], 9, 2, 1, *[0] * 12
         {"model": "hebdo"},
         {"model": "hebdo", "start": "2024-01-28"},
         {"model": "robust"},
+        {"model": "latent"},
+        {"model": "latent", "start": "2024-02-01"},
         {"model": "robust", "anchors": (1.1, 0.9)},
     ],
     ids=str,

@@ -1,5 +1,6 @@
 """`bayes-rt atlas`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -22,5 +23,7 @@ def command(
     from bayes_rt.cli.page_run import PageRun
     from bayes_rt.pages.atlas import atlas_page
 
+    if method.method is None and method.fits is None:
+        method = replace(method, method="joint")  # a whole history, day by day, in seconds
     run = PageRun(source, page, side, method, window, interval, geojson, geojson_key)
     run.finish(atlas_page(run.edition(), run.shapes))

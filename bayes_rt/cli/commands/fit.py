@@ -14,7 +14,10 @@ from bayes_rt.cli.source import Source
 class Sampling:
     model: Annotated[
         str | None,
-        option("Sampling", "robust (default) learns the noise; hebdo is the paper's."),
+        option(
+            "Sampling",
+            "latent (default) has true counts behind the reports; robust and hebdo do not.",
+        ),
     ] = None
     sampler: Annotated[
         Literal["gibbs", "pgdual", "nuts"], option("Sampling", "pgdual is the paper's, for hebdo.")
@@ -35,6 +38,10 @@ def command(
     sampling: Sampling,
     period: Annotated[Literal["week", "day"], option("Window", "One R for each.")] = "week",
     week_ends: WeekEnds = None,
+    first_cases: Annotated[
+        bool | None,
+        option("Window", "The outbreak starts with these counts. Default: if it is a line list."),
+    ] = None,
     si_mean_se: Annotated[float, option("Serial interval", "Standard error of its mean.")] = 0.0,
     si_sd_se: Annotated[float, option("Serial interval", "Standard error of its sd.")] = 0.0,
     jobs: Annotated[
@@ -62,6 +69,7 @@ def command(
         **asdict(sampling),
         period=period,
         week_ends=week_ends,
+        first_cases=first_cases,
         serial_interval=interval.build(si_mean_se, si_sd_se),
     )
     report = FitReport(settings, project, out)

@@ -37,6 +37,7 @@ class Batch:
         self._settings, self._folder = settings, folder
         self._summaries: dict[str, pd.DataFrame] = {}
         self._failures: dict[str, str] = {}
+        self.refused: set[str] = set()  # the failures whose cause lies in the counts
 
     def run(
         self,
@@ -91,6 +92,8 @@ class Batch:
             for name, outcome in completed(workers, fit_region, tasks):
                 if isinstance(outcome, BaseException):
                     self._failures[name] = _reason(outcome)
+                    if isinstance(outcome, InputError):
+                        self.refused.add(name)
                     continue
                 posterior, file = outcome
                 if self._folder is not None:

@@ -35,10 +35,12 @@ from bayes_rt.samplers.trend import (
     shifted_damping,
 )
 
+# Beside steps in one, some trade variances that explain the same scatter against each other.
 DIRECTIONS = tuple(
-    f"carry_{name}" for name in ("smoothing", "damping", "noise", "clustering", "counting")
+    f"carry_{name}"
+    for name in ("smoothing", "damping", "noise", "chance", "chance_split", "noise_split")
 )
-_MOVED = (SMOOTHING, DAMPING, NOISE, CLUSTERING, COUNTING)
+_SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(DIRECTIONS))
 _ACCEPTANCE = 0.35
 
 
@@ -55,7 +57,7 @@ def carry(
     """Try each direction that is due; they take their turns in different sweeps."""
     hyper, front, first, stop = state.hyper, work.front, PAD, len(state.log_R) - PAD
     tried = 0
-    for index in range(len(_MOVED)):
+    for index in range(len(DIRECTIONS)):
         tried += due(schedule[index], sweep + index)
     if not tried:
         return
@@ -68,20 +70,20 @@ def carry(
         front.white[row] = -front.offset[row] / math.sqrt(front.variance[row])
 
     accepted = True
-    for turn in range(len(_MOVED)):
-        index = turn if forwards else len(_MOVED) - 1 - turn
+    for turn in range(len(DIRECTIONS)):
+        index = turn if forwards else len(DIRECTIONS) - 1 - turn
         if not due(schedule[index], sweep + index):
             continue
         copy_window(hyper, before, 0, len(hyper))
-        _step(target, hyper, _MOVED[index], tuning.carry_step[index] * stride(rng))
-        _follow(target, state, _MOVED[index], work)
+        _step(target, hyper, index, tuning.carry_step[index] * stride(rng))
+        _follow(target, state, index, work)
         proposed_height = _log_marginal(target, hyper, whole, work)
         accepted = work.moved[index] = proposed_height - height > -rng.standard_exponential()
         if accepted:
             height = proposed_height
         else:
             copy_window(before, hyper, 0, len(hyper))
-            _follow(target, state, _MOVED[index], work)
+            _follow(target, state, index, work)
     if not accepted:
         factorise(target, whole, work)
     move_to_white(target, whole, work)
@@ -91,21 +93,33 @@ def carry(
     settle(state, accepted, first, stop, work)
     if not accepted:
         copy_window(original, hyper, 0, len(hyper))
-    for index in range(len(_MOVED)):
+    for index in range(len(DIRECTIONS)):
         if due(schedule[index], sweep + index):
             moved = accepted and work.moved[index] > 0
             tuning.carry_step[index] *= adaptation(tuning.gain, moved, _ACCEPTANCE)
 
 
 @inlined
-def _step(target: Target, hyper: Floats, which: int, step: float) -> None:
-    """A step in ρ takes λ along, so that r wanders as far over the time that the counts resolve."""
-    if which == DAMPING:
-        damping, horizon = shifted_damping(hyper[DAMPING], step), target.lags.shape[1] // 2
+def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
+    """Each is a shear of the logarithms and logit ρ, which the opposite step undoes."""
+    factor = math.exp(step)
+    if direction == _SMOOTHING:
+        hyper[SMOOTHING] *= factor
+    elif direction == _DAMPING:  # r wanders as far as before, over the time that counts resolve
+        damping, horizon = shifted_damping(hyper[DAMPING], step), (target.lags.shape[1] + 1) // 2
         hyper[SMOOTHING] *= _wander(damping, horizon) / _wander(hyper[DAMPING], horizon)
         hyper[DAMPING] = damping
-    else:
-        hyper[which] *= math.exp(step)
+    elif direction == _NOISE:
+        hyper[NOISE] *= factor
+    elif direction == _CHANCE:
+        hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * factor, hyper[COUNTING] * factor
+    else:  # a typical report's variance stays as it is
+        size = target.typical_count if direction == _NOISE_SPLIT else 0.0
+        total = hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE]
+        hyper[NOISE if direction == _NOISE_SPLIT else COUNTING] *= factor
+        shrink = total / (hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE])
+        hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * shrink, hyper[COUNTING] * shrink
+        hyper[NOISE] *= shrink if direction == _NOISE_SPLIT else 1.0
 
 
 @inlined
@@ -139,11 +153,10 @@ def walk_noise(
 
 
 @inlined
-def _follow(target: Target, state: State, which: int, work: Workspace) -> None:
-    if which == CLUSTERING:
+def _follow(target: Target, state: State, direction: int, work: Workspace) -> None:
+    if direction >= _CHANCE:
         set_renewal_precisions(target, state.hyper, work)
-    else:
-        set_precisions(target, state, state.hyper, PAD, len(state.log_R) - PAD, work)
+    set_precisions(target, state, state.hyper, PAD, len(state.log_R) - PAD, work)
 
 
 @inlined

@@ -8,20 +8,12 @@ from bayes_rt.renewal.laws import LEAST_REPORT
 from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Schedule
 from bayes_rt.samplers.latent import sweeps
 from bayes_rt.samplers.latent.carry import DIRECTIONS
-from bayes_rt.samplers.latent.target import CLUSTERING, COUNTING, State, Target
-from bayes_rt.samplers.latent.workspace import Tuning, allocate
+from bayes_rt.samplers.latent.target import CLUSTERING, COUNTING, State, Target, dump_weight
+from bayes_rt.samplers.latent.workspace import R_SLOTS, Tuning, allocate
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-SCHEDULE = Schedule(
-    {
-        "jump": 1,
-        "walk": 1,
-        "conjugate": 1,
-        "hamiltonian": 1,
-    }
-    | dict.fromkeys(DIRECTIONS, 1),
-    2,
-)
+_SELDOM = ("carry_chance", "carry_chance_split", "carry_noise_split")
+SCHEDULE = Schedule({part: 2 if part in _SELDOM else 1 for part in sweeps.PARTS}, 2)
 _HYPERPARAMETERS = {
     "smoothing": SMOOTHING,
     "damping": DAMPING,
@@ -41,8 +33,12 @@ class LatentChain(Chain):
     ) -> None:
         target = _padded(target)
         size, width = target.lags.shape
-        state = State(*np.zeros((2, size)), *np.ones((2, size)), np.ones(len(_HYPERPARAMETERS)))
-        paths = sweeps.Variables(*np.ones((4, len(target.periods))), np.ones(len(target.earlier)))
+        self._slots = width + R_SLOTS
+        log_R, log_count, turn, outlier = np.zeros((4, size))
+        state = State(log_R, log_count, turn, outlier, np.ones(len(_HYPERPARAMETERS)))
+        R, true_count, turn_scale, outlier_scale = np.ones((4, len(target.periods)))
+        earlier_scale = np.ones(len(target.earlier))
+        paths = sweeps.Variables(R, true_count, turn_scale, outlier_scale, earlier_scale)
         hyper = {name: state.hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
         self.variables = paths._asdict() | hyper
         self.move_to(start)
@@ -69,6 +65,10 @@ class LatentChain(Chain):
         """All that `robust` has, for programs that read them; NaN for a move that is not made."""
         return list(STATISTICS)
 
+    @property
+    def cost(self) -> int:
+        return 3 + self._slots**2 // 200
+
 
 def _padded(target: Target) -> Target:
     arrays: dict[str, Any] = {
@@ -77,4 +77,4 @@ def _padded(target: Target) -> Target:
         if isinstance(values, np.ndarray)
     }
     arrays |= {"periods": target.periods + PAD, "earlier": target.earlier + PAD}
-    return target._replace(**arrays)
+    return target._replace(**arrays, dump_weight=dump_weight(target))

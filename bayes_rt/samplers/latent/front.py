@@ -14,7 +14,7 @@ from bayes_rt.samplers.compiling import compiled, inlined
 from bayes_rt.samplers.gaussian import row_precision
 from bayes_rt.samplers.latent.linear import R_slot, count_slot, reach_of
 from bayes_rt.samplers.latent.target import Target
-from bayes_rt.samplers.latent.vectors import add_multiple, add_outer, clear, dot
+from bayes_rt.samplers.latent.vectors import add_multiple, add_outer, add_outers, clear, dot
 from bayes_rt.samplers.latent.workspace import R_SLOTS, Front, Workspace
 from bayes_rt.samplers.trend import PAD, bend
 
@@ -28,7 +28,7 @@ class Window(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """An x or an r that a step retires: its slot, and its row of the factor, or −1 if it is held."""
+    """An x or an r that a step retires: its slot, and its row of the factor; −1 if it is held."""
 
     slot: int
     row: int
@@ -69,40 +69,26 @@ def bend_slopes(target: Target, work: Workspace, w: int) -> tuple[tuple[int, flo
 @compiled
 def factorise(target: Target, window: Window, work: Workspace) -> float:
     """Return the log of the rows' integral over the window, less the bends' normalisers."""
-    front, renewal, report, terms = work.front, work.renewal, work.report, work.conditional.terms
-    matrix, vector = front.matrix, front.vector
+    front, renewal, report = work.front, work.renewal, work.report
     clear_front(front)
     squares, logarithm, product = 0.0, 0.0, 1.0
     for step in range(steps_of(target, window)):
         w = period_at(target, window, step)
+        slopes, precision = front.nothing, 0.0
+        if w < len(target.order) - PAD:
+            squares += _add_trend(target, w, work)
         if w < reach_of(target, window.stop):
+            slopes, precision = renewal.slopes[w], renewal.precision[w]
             misfit = renewal.misfit[w] + work.drift[w]
-            squares += _add_row(front, renewal.slopes[w], renewal.precision[w], misfit)
-            product *= renewal.precision[w]
-            if target.covers[w] == 1:
-                slot = count_slot(target, w)
-                squares += _add_single(front, slot, report.precision[w], report.misfit[w])
-            elif target.covers[w]:
-                squares += _add_row(front, report.slopes[w], report.precision[w], report.misfit[w])
-            product *= report.precision[w] if target.covers[w] else 1.0
-        if w < len(target.order) - PAD and target.order[w] == 0:
-            squares += _add_single(front, R_slot(target, w), 1.0, work.log_R[w])
-        elif w < len(target.order) - PAD:
-            precision, misfit = (
-                row_precision(terms, work.mixing, w),
-                bend(work.log_R, terms.damping[w], w),
-            )
-            slopes = bend_slopes(target, work, w)
-            for slot, slope in slopes:
-                vector[slot] -= precision * slope * misfit
-                for other, other_slope in slopes:
-                    matrix[slot, other] += precision * slope * other_slope
-            squares += precision * misfit * misfit
-        for variable in retired_at(target, window, w):
-            if variable.row >= 0:
-                squares -= _eliminate(front, variable)
-                product *= front.variance[variable.row]
-            clear_slot(front, variable.slot)
+            add_multiple(front.vector, -precision * misfit, slopes)
+            squares, product = squares + precision * misfit * misfit, product * precision
+            if target.covers[w]:
+                squares, product = (
+                    squares + _add_report(target, w, work),
+                    product * report.precision[w],
+                )
+        explained, variances = _retire(front, retired_at(target, window, w), slopes, precision)
+        squares, product = squares - explained, product * variances
         if not 1e-100 < product < 1e100:
             logarithm, product = logarithm + math.log(product), 1.0
     return (logarithm + math.log(product) - squares) / 2
@@ -118,7 +104,7 @@ def move_to_white(target: Target, window: Window, work: Workspace) -> None:
         for variable, path in ((R, work.log_R), (count, work.log_count)):
             move, row = 0.0, variable.row
             if row >= 0:
-                move = front.offset[row] - dot(front.gains[row], front.vector)
+                move = front.offset[row] - front.variance[row] * dot(front.ties[row], front.vector)
                 move += front.white[row] * math.sqrt(front.variance[row])
                 path[row // 2] += move
             front.vector[variable.slot] = move
@@ -132,17 +118,27 @@ def clear_front(front: Front) -> None:
 
 
 @inlined
-def clear_slot(front: Front, slot: int) -> None:
-    clear(front.matrix[slot])
-    front.vector[slot] = 0
-    for other in range(len(front.matrix)):
-        front.matrix[other, slot] = 0
+def _add_trend(target: Target, w: int, work: Workspace) -> float:
+    """Add a row to the front, and return its weighted square; as the next two do."""
+    front, terms = work.front, work.conditional.terms
+    if target.order[w] == 0:
+        return _add_single(front, R_slot(target, w), 1.0, work.log_R[w])
+    precision, misfit = row_precision(terms, work.mixing, w), bend(work.log_R, terms.damping[w], w)
+    slopes = bend_slopes(target, work, w)
+    for slot, slope in slopes:
+        front.vector[slot] -= precision * slope * misfit
+        for other, other_slope in slopes:
+            front.matrix[slot, other] += precision * slope * other_slope
+    return precision * misfit * misfit
 
 
 @inlined
-def _add_row(front: Front, slopes: Floats, precision: float, misfit: float) -> float:
-    add_outer(front.matrix, precision, slopes)
-    add_multiple(front.vector, -precision * misfit, slopes)
+def _add_report(target: Target, w: int, work: Workspace) -> float:
+    front, precision, misfit = work.front, work.report.precision[w], work.report.misfit[w]
+    if target.covers[w] == 1:
+        return _add_single(front, count_slot(target, w), precision, misfit)
+    add_outer(front.matrix, precision, work.report.slopes[w])
+    add_multiple(front.vector, -precision * misfit, work.report.slopes[w])
     return precision * misfit * misfit
 
 
@@ -154,15 +150,50 @@ def _add_single(front: Front, slot: int, precision: float, misfit: float) -> flo
 
 
 @inlined
-def _eliminate(front: Front, variable: Variable) -> float:
-    """Record its law given the rest of the front, and return the squares that it explains."""
+def _retire(
+    front: Front, retired: tuple[Variable, Variable], slopes: Floats, precision: float
+) -> tuple[float, float]:
+    """Add the renewal's row to the matrix and eliminate an x and an r, in one pass over it.
+
+    Return the squares that the two explain, and the product of their variances.
+    """
+    count, R = retired
+    explained, variances = 0.0, 1.0
+    of_count, of_R, count_factor, R_factor = front.nothing, front.nothing, 0.0, 0.0
+    if count.row >= 0:
+        of_count = front.ties[count.row]
+        _copy_row(front, count.slot, slopes, precision, of_count)
+        count_factor, explained = _eliminate(front, count)
+        variances = -count_factor
+    if R.row >= 0:
+        of_R = front.ties[R.row]
+        _copy_row(front, R.slot, slopes, precision, of_R)
+        add_multiple(of_R, count_factor * of_count[R.slot], of_count)
+        R_factor, more = _eliminate(front, R)
+        explained, variances = explained + more, variances * -R_factor
+
+    factors, mask = (precision, count_factor, R_factor), front.masks[count.slot, R.slot % R_SLOTS]
+    add_outers(front.matrix, factors, (slopes, of_count, of_R), mask)
+    for slot in (count.slot, R.slot):
+        clear(front.matrix[slot])
+        front.vector[slot] = of_R[slot] = 0
+    of_count[count.slot] = 0
+    return explained, variances
+
+
+@inlined
+def _copy_row(front: Front, slot: int, slopes: Floats, precision: float, ties: Floats) -> None:
+    """A row of the matrix, as it will be with the renewal's."""
+    clear(ties)
+    add_multiple(ties, 1.0, front.matrix[slot])
+    add_multiple(ties, precision * slopes[slot], slopes)
+
+
+@inlined
+def _eliminate(front: Front, variable: Variable) -> tuple[float, float]:
+    """Record its law given the rest. Return its factor in the matrix, and the squares explained."""
     slot, row = variable
-    pivot, pull, gains = front.matrix[slot, slot], front.vector[slot], front.gains[row]
-    variance = 1 / pivot
+    pull, variance = front.vector[slot], 1 / front.ties[row, slot]
     front.variance[row], front.offset[row] = variance, pull * variance
-    clear(gains)
-    add_multiple(gains, variance, front.matrix[slot])
-    add_outer(front.matrix, -pivot, gains)
-    add_multiple(front.vector, -pull, gains)
-    gains[slot] = 0
-    return pull * pull * variance
+    add_multiple(front.vector, -pull * variance, front.ties[row])
+    return -variance, pull * pull * variance

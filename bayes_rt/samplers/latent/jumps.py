@@ -10,7 +10,7 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
-from bayes_rt.renewal.laws import LEAST_REPORT
+from bayes_rt.renewal.laws import LEAST_REPORT, WIDEST_LOG_R
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.compiling import compiled, inlined
 from bayes_rt.samplers.latent.linear import reach_of
@@ -198,6 +198,8 @@ def _log_R_density(target: Target, state: State, first: int, stop: int, work: Wo
     log_R, hyper = work.log_R, state.hyper
     total = -roughness(target, log_R, hyper[SMOOTHING], hyper[DAMPING], first, stop + PAD)
     for w in range(first, stop):
+        if abs(log_R[w]) > WIDEST_LOG_R:
+            return -math.inf
         total -= (target.order[w] == 0) * log_R[w] ** 2 / 2
         if target.expected[w] > 0:
             total -= work.renewal.precision[w] * (work.implied[w] - log_R[w]) ** 2 / 2

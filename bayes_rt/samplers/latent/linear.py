@@ -11,7 +11,7 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats
-from bayes_rt.renewal.laws import LEAST_REPORT
+from bayes_rt.renewal.laws import DRIFT, LEAST_REPORT, WIDEST_LOG_R
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.compiling import compiled, inlined
 from bayes_rt.samplers.latent.target import (
@@ -80,7 +80,7 @@ def set_renewal_precisions(target: Target, hyper: Floats, work: Workspace) -> No
     for w in range(PAD, len(target.order) - PAD):
         variance = renewal_variance(target, hyper[CLUSTERING], w)
         work.renewal.precision[w] = 1 / variance
-        work.drift[w] = target.skew * variance / 2 if target.expected[w] > 0 else 0.0
+        work.drift[w] = DRIFT * variance if target.expected[w] > 0 else 0.0
 
 
 @compiled
@@ -103,7 +103,7 @@ def draw_unseen(target: Target, state: State, work: Workspace, rng: Generator) -
         if target.covers[w] and target.cases[w] <= LEAST_REPORT:
             for v in range(w + 1 - target.covers[w], w + 1):
                 work.counts[v] = math.exp(state.log_count[v])
-            mean = log_reported(target, state.log_count, work.counts, w)
+            mean = log_reported(target, work.counts, w)
             work.seen[w] = draw_censored(mean, 1 / work.report.precision[w], rng)
 
 
@@ -167,7 +167,7 @@ def convert(
             misfit += _change(target, report, target.covers[w], log_count, centre, w)
             report.misfit[w] = misfit
             if target.covers[w] > 1:
-                true_misfit = log_reported(target, log_count, counts, w) - work.seen[w]
+                true_misfit = log_reported(target, counts, w) - work.seen[w]
                 log_weight += report.precision[w] * (misfit**2 - true_misfit**2) / 2
 
     gaussian.factorise(terms, work.mixing, ones, first, stop, factor)
@@ -180,6 +180,8 @@ def convert(
     gaussian.shift(factor, log_R, origin, white, first, stop, log_R)
     for w in range(first, stop):
         renewal.misfit[w] -= (target.expected[w] > 0) * log_R[w]
+        if not to_linear and abs(log_R[w]) > WIDEST_LOG_R:
+            return -math.inf
     return log_weight + math.log(jacobian)
 
 

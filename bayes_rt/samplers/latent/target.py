@@ -1,7 +1,8 @@
 """The posterior that the kernel samples, in r = ln R and x = ln X.
 
-    r has the prior of `trend`, and is standard normal where its order is 0
-    x_w ~ Normal(r_w + ln Φ_w − σ²/2, σ²),  σ² = ln(1 + k/μ_w),  Φ_w = Σ_j lags_wj X_{w−j} + imported_w
+    r has the prior of `trend`, is standard normal where its order is 0, and lies within ±30
+    x_w ~ Normal(r_w + ln Φ_w − DRIFT σ², σ²),  σ² = ln(1 + k/μ_w)
+    Φ_w = Σ_j lags_wj X_{w−j} + imported_w
     ln Z_w ~ Normal(ln Σ_j shares_wj X_{w−j}, s counting_w + κ ω_w noise_w), censored below ln ½
 
 A seed is a period whose x has a fixed normal prior instead. All that came before a stretch of
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from bayes_rt.arrays import Floats, Ints
-from bayes_rt.renewal.laws import LEAST_REPORT
+from bayes_rt.renewal.laws import DRIFT, LEAST_REPORT, WIDEST_LOG_R
 from bayes_rt.samplers.compiling import compiled, inlined
 from bayes_rt.samplers.trend import (
     NOISE,
@@ -52,7 +53,8 @@ class Target(NamedTuple):
     outlier_prior: tuple[float, float]  # InverseGamma: shape, scale
     dump_prior: tuple[float, float]  # InverseGamma, the other part of ω's prior
     dump_share: float
-    skew: float = 1.0
+    typical_count: float  # at which κ and s would add alike to a report's variance
+    dump_weight: float = math.nan  # a chain works it out
     learns_smoothing: bool = True
     learns_turns: bool = True
     learns_damping: bool = True
@@ -89,7 +91,7 @@ def own_share(target: Target, counts: Floats, total: float, w: int) -> float:
 
 
 @inlined
-def log_reported(target: Target, log_counts: Floats, counts: Floats, w: int) -> float:
+def log_reported(target: Target, counts: Floats, w: int) -> float:
     """The log of the count that a report is expected to have."""
     return math.log(weighted_sum(target.shares, target.covers[w], counts, w))
 
@@ -124,17 +126,20 @@ def log_report_density(target: Target, log_mean: float, variance: float, w: int)
 
 @inlined
 def log_outlier_prior(target: Target, outlier: float) -> float:
-    """As a density in ln ω."""
+    """Up to a constant, as a density in ln ω."""
     logarithm = math.log(outlier)
-    usual = _inverse_gamma(target.outlier_prior, outlier, logarithm)
-    dump = _inverse_gamma(target.dump_prior, outlier, logarithm)
-    return math.log((1 - target.dump_share) * usual + target.dump_share * dump)
+    usual = target.outlier_prior[0] * logarithm + target.outlier_prior[1] / outlier
+    dump = target.dump_prior[0] * logarithm + target.dump_prior[1] / outlier
+    return math.log(math.exp(-usual) + target.dump_weight * math.exp(-dump))
 
 
-@inlined
-def _inverse_gamma(prior: tuple[float, float], value: float, logarithm: float) -> float:
-    shape, scale = prior
-    return math.exp(shape * (math.log(scale) - logarithm) - scale / value - math.lgamma(shape))
+def dump_weight(target: Target) -> float:
+    """The constant before the second part of ω's density, over that before the first."""
+    usual, dump = (
+        scale**shape / math.gamma(shape)
+        for shape, scale in (target.outlier_prior, target.dump_prior)
+    )
+    return target.dump_share * dump / ((1 - target.dump_share) * usual)
 
 
 @inlined
@@ -161,16 +166,16 @@ def log_density(target: Target, state: State, counts: Floats) -> float:
     for w in range(PAD, len(log_R) - PAD):
         counts[w], outlier = math.exp(log_count[w]), state.outlier[w]
         total += log_outlier_prior(target, outlier) - math.log(outlier) - log_R[w] - log_count[w]
+        if abs(log_R[w]) > WIDEST_LOG_R:
+            return -math.inf
         total -= (target.order[w] == 0) * log_R[w] ** 2 / 2
         variance, mean = renewal_variance(target, hyper[CLUSTERING], w), target.seed_mean[w]
         if target.expected[w] > 0:
             infectious = infectiousness(target, counts, w)
-            mean = log_R[w] + math.log(infectious) - target.skew * variance / 2
+            mean = log_R[w] + math.log(infectious) - DRIFT * variance
             total += math.log1p(-own_share(target, counts, infectious, w))
         total += log_normal(log_count[w] - mean, variance)
         if target.covers[w]:
             variance = report_variance(target, hyper, outlier, w)
-            total += log_report_density(
-                target, log_reported(target, log_count, counts, w), variance, w
-            )
+            total += log_report_density(target, log_reported(target, counts, w), variance, w)
     return total

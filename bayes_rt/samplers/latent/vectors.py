@@ -5,17 +5,19 @@ LLVM does not vectorise loops this short well, and they are most of the kernel's
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core.cgutils import alloca_once_value, for_range, unpack_tuple
 from numba.extending import intrinsic
 
 from bayes_rt.arrays import Floats
 from bayes_rt.samplers.compiling import inlined
 
+T = TypeVar("T")
+Three = tuple[T, T, T]
 LANES = 8
 _BLOCK = ir.VectorType(ir.DoubleType(), LANES)
 
@@ -43,6 +45,13 @@ def add_outer(matrix: Floats, factor: float, row: Floats) -> None:
 
 
 @inlined
+def add_outers(matrix: Floats, factors: Three[float], rows: Three[Floats], mask: Floats) -> None:
+    """Three of those in one pass, after which each column is multiplied by its mask."""
+    for first in range(0, len(mask), LANES):
+        _add_outers_block(matrix, rows, mask, first, factors)
+
+
+@inlined
 def multiply(matrix: Floats, factor: float, row: Floats, product: Floats) -> None:
     """product = factor × row matrix."""
     for first in range(0, len(row), LANES):
@@ -63,9 +72,16 @@ def clear(row: Floats) -> None:
         _clear_block(row, first)
 
 
+def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    return context.make_array(kind)(context, builder, array).data
+
+
+def _block_at(builder: Any, start: Any, first: Any) -> Any:
+    return builder.bitcast(builder.gep(start, [first]), _BLOCK.as_pointer())
+
+
 def _address(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [first]), _BLOCK.as_pointer())
+    return _block_at(builder, _data(context, builder, kind, array), first)
 
 
 def _load(builder: Any, address: Any) -> Any:
@@ -88,39 +104,57 @@ def _accumulate(builder: Any, address: Any, block: Any) -> None:
 
 @contextmanager
 def _down_the_rows(
-    context: Any, builder: Any, signature: Any, arguments: Any, column: Any
+    context: Any, builder: Any, kind: Any, matrix: Any, column: Any
 ) -> Iterator[tuple[Any, Any]]:
-    """Loop over the first argument's blocks at a column, each with its number from the second."""
-    matrix, row = (
-        context.make_array(kind)(context, builder, array)
-        for kind, array in zip(signature.args[:2], arguments[:2], strict=True)
-    )
-    rows, width = cgutils.unpack_tuple(builder, matrix.shape)
-    with cgutils.for_range(builder, rows) as loop:
-        place = builder.add(builder.mul(loop.index, width), column)
-        address = builder.bitcast(builder.gep(matrix.data, [place]), _BLOCK.as_pointer())
-        yield address, builder.load(builder.gep(row.data, [loop.index]))
+    """Loop over a matrix's blocks at one column, with each one's row."""
+    array = context.make_array(kind)(context, builder, matrix)
+    rows, width = unpack_tuple(builder, array.shape)
+    with for_range(builder, rows) as loop:
+        first = builder.add(builder.mul(loop.index, width), column)
+        yield _block_at(builder, array.data, first), loop.index
 
 
 @intrinsic
 def _add_outer_block(_: Any, matrix: Any, row: Any, first: Any, factor: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        _, own, column, number = arguments
+        changed, own, column, number = arguments
         block = _scaled(
             builder, _load(builder, _address(context, builder, row, own, column)), number
         )
-        with _down_the_rows(context, builder, signature, arguments, column) as (address, entry):
+        with _down_the_rows(context, builder, matrix, changed, column) as (address, index):
+            entry = builder.load(builder.gep(_data(context, builder, row, own), [index]))
             _accumulate(builder, address, _scaled(builder, block, entry))
 
     return types.void(matrix, row, types.intp, types.float64), generate
 
 
 @intrinsic
+def _add_outers_block(_: Any, matrix: Any, rows: Any, mask: Any, first: Any, factors: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own, each, kept, column, numbers = arguments
+        starts = [_data(context, builder, rows.dtype, row) for row in unpack_tuple(builder, each)]
+        blocks = [
+            _scaled(builder, _load(builder, _block_at(builder, start, column)), number)
+            for start, number in zip(starts, unpack_tuple(builder, numbers), strict=True)
+        ]
+        kept = _load(builder, _address(context, builder, mask, kept, column))
+        with _down_the_rows(context, builder, matrix, own, column) as (address, index):
+            total = _load(builder, address)
+            for start, block in zip(starts, blocks, strict=True):
+                added = _scaled(builder, block, builder.load(builder.gep(start, [index])))
+                total = builder.fadd(total, added, flags=["contract"])
+            builder.store(builder.fmul(total, kept), address, align=8)
+
+    return types.void(matrix, rows, mask, types.intp, factors), generate
+
+
+@intrinsic
 def _multiply_block(_: Any, matrix: Any, row: Any, product: Any, first: Any, factor: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        *_, result, column, number = arguments
-        total = cgutils.alloca_once_value(builder, _BLOCK(None))
-        with _down_the_rows(context, builder, signature, arguments, column) as (address, entry):
+        given, own, result, column, number = arguments
+        total = alloca_once_value(builder, _BLOCK(None))
+        with _down_the_rows(context, builder, matrix, given, column) as (address, index):
+            entry = builder.load(builder.gep(_data(context, builder, row, own), [index]))
             _accumulate(builder, total, _scaled(builder, _load(builder, address), entry))
         address = _address(context, builder, product, result, column)
         builder.store(_scaled(builder, _load(builder, total), number), address, align=8)

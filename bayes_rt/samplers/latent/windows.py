@@ -17,7 +17,6 @@ from bayes_rt.samplers.latent.front import (
     Window,
     bend_slopes,
     clear_front,
-    clear_slot,
     factorise,
     move_to_white,
     period_at,
@@ -36,6 +35,7 @@ from bayes_rt.samplers.latent.target import (
     Target,
     draw_outlier,
     log_outlier_prior,
+    log_report_density,
     report_variance,
 )
 from bayes_rt.samplers.latent.vectors import add_multiple, add_outer, clear, dot, multiply
@@ -121,13 +121,15 @@ def _scan(target: Target, state: State, window: Window, work: Workspace, rng: Ge
 @inlined
 def _restore(front: Front, variable: Variable) -> None:
     slot, row = variable
+    covariance = front.product
     if row < 0:
-        clear_slot(front, slot)
-        return
-    gains, covariance = front.gains[row], front.product
-    multiply(front.matrix, -1.0, gains, covariance)
-    covariance[slot] = front.variance[row] - dot(gains, covariance)
-    front.vector[slot] = front.offset[row] - dot(gains, front.vector)
+        clear(covariance)
+        front.vector[slot] = 0
+    else:
+        ties, variance = front.ties[row], front.variance[row]
+        multiply(front.matrix, -variance, ties, covariance)
+        covariance[slot] = variance * (1 - dot(ties, covariance))
+        front.vector[slot] = front.offset[row] - variance * dot(ties, front.vector)
     for other in range(len(front.matrix)):
         front.matrix[slot, other] = front.matrix[other, slot] = covariance[other]
 
@@ -162,7 +164,7 @@ def _update_bend(target: Target, state: State, w: int, work: Workspace, rng: Gen
 
 @inlined
 def _update_report(target: Target, state: State, w: int, work: Workspace, rng: Generator) -> None:
-    """Propose ω from its prior, or one that would allow a surprise; or draw a censored value."""
+    """Propose ω from its prior, or one that would allow a surprise; with it, a censored value."""
     front, report, last = work.front, work.report, count_slot(target, w)
     clear(front.product)
     for lag in range(target.covers[w]):
@@ -175,27 +177,27 @@ def _update_report(target: Target, state: State, w: int, work: Workspace, rng: G
         return
     misfit, doubt = mean / share, variance / share
 
-    if target.cases[w] <= LEAST_REPORT and rng.random() < 0.8:
-        seen = draw_censored(work.seen[w] + misfit, doubt + 1 / precision, rng)
-        _revise(front, 0.0, mean, variance, precision * (work.seen[w] - seen))
-        report.misfit[w], work.seen[w] = report.misfit[w] + work.seen[w] - seen, seen
-        return
     usual = doubt + report_variance(target, state.hyper, 1.0, w)
-    if misfit * misfit > _SURPRISE * usual and rng.random() < 0.5:
-        size, before = (
-            misfit * misfit / (2 * state.hyper[NOISE] * target.noise[w]),
-            state.outlier[w],
-        )
+    censored, before = target.cases[w] <= LEAST_REPORT, state.outlier[w]
+    if not censored and misfit * misfit > _SURPRISE * usual and rng.random() < 0.5:
+        size = misfit * misfit / (2 * state.hyper[NOISE] * target.noise[w])
         outlier = size / rng.standard_exponential()
         log_ratio = log_outlier_prior(target, outlier) - log_outlier_prior(target, before)
         log_ratio += math.log(outlier / before) + size / outlier - size / before
     else:
         outlier, log_ratio = draw_outlier(target, rng), 0.0
-    new_variance = report_variance(target, state.hyper, outlier, w)
-    log_ratio += _gain(misfit, doubt + 1 / precision, doubt + new_variance)
+    expected, new_variance = work.seen[w] + misfit, report_variance(target, state.hyper, outlier, w)
+    if censored:
+        log_ratio += log_report_density(target, expected, doubt + new_variance, w)
+        log_ratio -= log_report_density(target, expected, doubt + 1 / precision, w)
+    else:
+        log_ratio += _gain(misfit, doubt + 1 / precision, doubt + new_variance)
     if accept(log_ratio, OUTLIER, work.tally, rng):
+        seen = draw_censored(expected, doubt + new_variance, rng) if censored else work.seen[w]
+        shift = work.seen[w] - seen
+        _revise(front, 1 / new_variance - precision, mean, variance, shift / new_variance)
         state.outlier[w], report.precision[w] = outlier, 1 / new_variance
-        _revise(front, report.precision[w] - precision, mean, variance, 0.0)
+        report.misfit[w], work.seen[w] = report.misfit[w] + shift, seen
 
 
 @inlined

@@ -41,7 +41,9 @@ class Front(NamedTuple):
     matrix: Floats
     vector: Floats
     product: Floats
-    gains: Floats
+    nothing: Floats
+    masks: Floats  # 0 at the slots of an x and an r, by those slots, and 1 elsewhere
+    ties: Floats  # the precision between a variable and those that remain
     offset: Floats
     variance: Floats
     white: Floats
@@ -65,30 +67,41 @@ class Workspace(NamedTuple):
     report: Rows
     front: Front
     conditional: Conditional
+    kept: Floats  # ψ, ω, t and ln Z, to go back to
+    hyper: Floats  # before the carry move, and before its latest step
+    moved: Floats  # by direction of the carry move
     log_R: Floats
     log_count: Floats
     counts: Floats
     mixing: Floats  # t, which makes each bend normal
     seen: Floats  # ln Z, drawn where it is censored
-    drift: Floats  # σ²/2
+    drift: Floats  # DRIFT σ²
     implied: Floats  # the r at which the renewal line would have no misfit
     outliers: Floats  # the proposed ω
-    kept: Floats  # ψ, ω, t and ln Z, to go back to
-    hyper: Floats  # before the carry move, and before its latest step
-    moved: Floats  # by direction of the carry move
 
 
 def allocate(size: int, width: int, hyperparameters: int, directions: int) -> Workspace:
     """For `size` periods, whose rows each involve up to `width` true counts."""
     slots = width + R_SLOTS
     renewal, report = (Rows(zero_rows(size, slots), *np.zeros((3, size))) for _ in range(2))
-    vector, product = zero_rows(2, slots)
-    gains = zero_rows(2 * size, slots)
-    front = Front(zero_rows(slots, slots), vector, product, gains, *np.zeros((3, 2 * size)))
+    matrix, ties = zero_rows(slots, slots), zero_rows(2 * size, slots)
+    vector, product, nothing = zero_rows(3, slots)
+    masks = np.ones((width, R_SLOTS, len(vector)))
+    for slot in range(width):
+        masks[slot, :, slot] = 0
+    for slot in range(width, slots):
+        masks[:, slot % R_SLOTS, slot] = 0
+    front = Front(matrix, vector, product, nothing, masks, ties, *np.zeros((3, 2 * size)))
     terms, factor = Terms(*np.zeros((4, size))), Factor(*np.zeros((3, size)))
     conditional = Conditional(terms, factor, np.ones(size), np.zeros(size), np.zeros(size))
     return Workspace(
-        *(Tally(*np.zeros((2, len(MOVES)))), renewal, report, front, conditional),
+        Tally(*np.zeros((2, len(MOVES)))),
+        renewal,
+        report,
+        front,
+        conditional,
+        np.zeros((4, size)),
+        np.zeros((2, hyperparameters)),
+        np.zeros(directions),
         *np.zeros((8, size)),
-        *(np.zeros((4, size)), np.zeros((2, hyperparameters)), np.zeros(directions)),
     )

@@ -1,0 +1,136 @@
+"""`latent` beside `robust` where reports and the epidemic part ways, and where counts are few.
+
+Intervals are 95%, from two chains of 400 draws. Both models are scored on the periods that both
+estimate, but for the outbreaks, where what each leaves out is the point.
+"""
+
+import itertools
+import warnings
+
+import joblib
+import numpy as np
+import pandas as pd
+
+import bayes_rt as rt
+from bayes_rt.synthetic import coverage, interval_score, scenario
+from bayes_rt.synthetic.epidemic import draw_cases
+from benchmarks.common import JOHNS_HOPKINS, REFERENCE, parser, print_markdown
+
+MODELS = ("latent", "robust")
+WEEKLY_PATHS, DAILY_PATHS = ("wave", "steps", "kinks", "flat"), ("wave", "steps", "walk")
+
+
+def intervals(counts, model, **options):
+    """By date; NaN where there is none."""
+    options = {"model": model, "chains": 2, "draws": 400, "seed": 1, "jobs": 1} | options
+    with warnings.catch_warnings(action="ignore"):
+        fits = list(rt.fit_regions(counts, **options).values())
+    table = fits[0].summary().set_index("end") if fits else pd.DataFrame()
+    return table.reindex(index=counts.index, columns=["lower", "upper"]).astype(float)
+
+
+def rough_series(step):
+    table = pd.read_csv(REFERENCE / "rough.csv").rename(columns={"R": "true_R"})
+    dates = pd.date_range("2024-01-07", periods=table["week"].max(), freq="7D")
+    return [rows.set_axis(dates) for _, rows in table.groupby("series")][::step]
+
+
+def simulated(period, cases, repeats, weeks, size=None):
+    """With a `size`, each report is negative binomial about the day's cases. None dies out."""
+    paths = itertools.cycle(WEEKLY_PATHS if period == "week" else DAILY_PATHS)
+    for seed, path in zip(range(1000, 1000 + repeats), paths, strict=False):
+        series = scenario(path, cases=cases, period=period, weeks=weeks, seed=seed)
+        if series["count"].rolling("21D").sum().iloc[-1] > 0:
+            if size:
+                chance = size / (size + series["count"])
+                series["count"] = np.random.default_rng(seed).negative_binomial(size, chance)
+            yield series
+
+
+def outbreaks(number, period):
+    """Six weeks from 1 to 8 seeds, at a steady R of 1.2 to 2.5, that come to 20 to 200 cases."""
+    rng, diseases = np.random.default_rng(0), itertools.cycle(("ebola", "covid-19", "measles"))
+    for disease in itertools.islice(diseases, number):
+        weights, cases = rt.SerialInterval.of_disease(disease).daily, np.zeros(1)
+        while not 20 <= cases.sum() <= 200:
+            R, seeds = rng.uniform(1.2, 2.5), rng.integers(1, 9)
+            history = np.r_[np.zeros(len(weights)), seeds]
+            cases = np.r_[seeds, draw_cases(np.full(41, R), weights, history, rng)[0]]
+        counts = pd.Series(cases, pd.date_range("2024-01-01", periods=42), float)
+        counts = counts if period == "day" else counts.resample("W-SUN").sum()
+        yield counts.to_frame("count").assign(true_R=R, disease=disease)
+
+
+def rises(step):
+    """Each real rise's weeks, and the dates within which some interval must lie above 1."""
+    weeks = rt.read_counts(JOHNS_HOPKINS).to_frame().resample("W-THU").sum().clip(lower=0)
+    for rise in pd.read_csv(REFERENCE / "rises.csv")[::step].itertuples():
+        yield weeks[rise.country][rise.first_week : rise.last_week], rise.rise_from, rise.rise_to
+
+
+def is_missed(rise, model):
+    counts, first, last = rise
+    return not (intervals(counts, model)["lower"][first:last] > 1).any()
+
+
+def fitted(series, model, period, history_weeks):
+    options = {"period": period}
+    if "disease" in series:
+        options["serial_interval"] = rt.SerialInterval.of_disease(series["disease"].iloc[0])
+        options |= {"first_cases": True} if model == "latent" else {}
+    rows = series[["true_R"]].join(intervals(series["count"], model, **options))
+    return rows[rows.index >= rows.index[0] + pd.Timedelta(weeks=history_weeks)]
+
+
+def scores(rows):
+    given = rows.dropna()
+    ends = given["true_R"], given["lower"], given["upper"]
+    if given.empty:
+        return {}
+    return {"Coverage, %": 100 * coverage(*ends), "Interval score": interval_score(*ends)}
+
+
+def compare(run, name, series, period, history_weeks):
+    series, tables = list(series), {}
+    for model in MODELS:
+        parts = run(joblib.delayed(fitted)(each, model, period, history_weeks) for each in series)
+        tables[model] = pd.concat(parts, keys=range(len(series)))
+    both = np.logical_and(*(table["lower"].notna() for table in tables.values()))
+    for model, table in tables.items():
+        last = table.groupby(level=0).tail(1)
+        yield {
+            "Series": f"{len(series)} {name}",
+            "Model": model,
+            **scores(table[both] if history_weeks else table),
+            "Last R given, %": 100 * last["lower"].notna().mean(),
+            "It covers, %": scores(last).get("Coverage, %", np.nan),
+        }
+
+
+def main():
+    arguments = parser(__doc__)
+    arguments.add_argument("--jobs", type=int, default=1)
+    asked = arguments.parse_args()
+    step = 120 if asked.quick else 1
+
+    def some(number):
+        return max(number // step, 1)
+
+    sets = [
+        ("rough", rough_series(step), "week", 6),
+        ("of 10 cases a week", simulated("week", 10, some(240), 30), "week", 6),
+        ("of 3 cases a day", simulated("day", 3, some(45), 16), "day", 4),
+        ("negative binomial, by day", simulated("day", 100, some(30), 16, size=10), "day", 4),
+        ("outbreaks, by week", outbreaks(some(150), "week"), "week", 0),
+        ("outbreaks, by day", outbreaks(some(90), "day"), "day", 0),
+    ]
+    with joblib.Parallel(asked.jobs) as run:
+        print_markdown(pd.DataFrame([row for each in sets for row in compare(run, *each)]))
+        real = list(rises(step))
+        for model in MODELS:
+            missed = sum(run(joblib.delayed(is_missed)(rise, model) for rise in real))
+            print(f"{model} misses {missed} of {len(real)} real rises.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,168 @@
+"""`latent` as a PyMC model, and all that a fit offers. Its readings are in test_latent_cases.py."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytest
+
+import bayes_rt as rt
+from bayes_rt.posterior.summary import COLUMNS
+from bayes_rt.renewal import COVID_19, infectiousness
+from bayes_rt.renewal.infectiousness import lagged, period_lags
+from benchmarks import rough
+from tests.helpers import ERRORS, WAVE, daily, errors_between, prepared, quick_fit, weekly
+
+pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
+ODD = [*WAVE[:4], np.nan, *WAVE[5:8], 0, 1370, *WAVE[10:]]
+SHORT = rt.SerialInterval.gamma(3, 1.2)
+TRUE_COLUMNS = ["true_median", "true_lower", "true_upper"]
+QUIET = {"progressbar": False}
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return quick_fit(weekly(ODD))
+
+
+@pytest.mark.parametrize("days", [1, 7])
+def test_the_lags_between_periods_give_the_daily_infectiousness(days):
+    cases = np.random.default_rng(0).gamma(2, 10, (12, days))
+    lags = period_lags(cases, COVID_19.daily)
+    ours = (lags * lagged(cases.sum(axis=1), lags.shape[1])).sum(axis=1)
+    by_day = infectiousness(cases.ravel(), COVID_19.daily)
+    assert ours == pytest.approx(by_day.reshape(-1, days).sum(axis=1))
+
+
+def test_a_catch_up_is_one_report_of_its_weeks_sum():
+    inputs = prepared(weekly(ODD)).middle
+    assert inputs.covers[3:11].tolist() == [1, 0, 1, 1, 1, 0, 2, 1]
+    assert inputs.by_report(inputs.count)[9] == pytest.approx(1370)
+
+
+def test_a_very_long_report_is_split_and_counts_once():
+    days = pd.date_range("2024-01-01", periods=90)
+    totals = pd.DataFrame({"date": days, "total": 100 * np.arange(1, 91)}).drop(range(30, 59))
+    inputs = prepared(rt.read_counts(totals, cumulative=True), period="day").middle
+    assert inputs.covers[inputs.covers > 1].tolist() == [14, 14, 2]
+    assert inputs.weight[
+        (inputs.ends >= days[30]) & (inputs.ends <= days[59])
+    ].sum() == pytest.approx(1)
+
+
+def test_the_model_depends_on_the_counts_and_not_on_the_seed():
+    one, other = (quick_fit(weekly(ODD), draws=10, seed=seed).idata for seed in (1, 2))
+    assert one.constant_data.equals(other.constant_data)
+
+
+@pytest.mark.parametrize(
+    ("counts", "options"),
+    [
+        (weekly([3100, 3300, 3650, 4400, 5000, 6600, 7000, 7300]), {}),
+        (weekly([6, 3, 5, 0, 4, 8, 7, 12]), {}),
+        (
+            daily([900, 980, 1010, 1150, 0, 0, 3900, 1380, 1500, 1450, 1600, 1580]),
+            {"period": "day"},
+        ),
+        (daily([3, 2, 0, 4, 1, 3, 5, 0, 4, 6, 3, 7]), {"period": "day"}),
+    ],
+    ids=["large weeks", "small weeks", "large days", "small days"],
+)
+def test_nuts_agrees(counts, options):
+    options |= {"smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
+    options |= {"serial_interval": SHORT} if options.get("period") else {}
+    ours = quick_fit(counts, **options).idata.posterior
+    nuts = rt.fit(counts, sampler="nuts", chains=2, draws=600, tune=400, **options).idata.posterior
+    for name in ours.data_vars:
+        assert errors_between(np.log(ours[name].values), np.log(nuts[name].values)) < ERRORS, name
+
+
+def test_the_summary_ends_with_the_true_counts(fit):
+    table, draws = fit.summary(0.8), fit.idata.posterior["true_count"]
+    assert list(table) == [*COLUMNS, *TRUE_COLUMNS]
+    expected = draws.quantile([0.5, 0.1, 0.9], ["chain", "draw"]).values.T
+    assert table[TRUE_COLUMNS].to_numpy() == pytest.approx(expected)
+    assert table["true_lower"][4] < WAVE[4] < table["true_upper"][4]
+    assert table["true_median"][8:10].to_numpy() == pytest.approx(WAVE[8:10], rel=0.07)
+    lines = {line.get_label(): line for line in fit.plot(level=0.8)[0].lines}
+    assert np.array_equal(lines["true count"].get_ydata(), table["true_median"])
+
+
+def test_projected_columns_keep_their_places(run):
+    options = ("--draws=10", "--project=1", "--format=csv", "--model")
+    latent, robust = (
+        list(pd.read_csv(io.StringIO(run("fit", rt.datasets.fetch("example"), *options, name).out)))
+        for name in ("latent", "robust")
+    )
+    assert latent == [*robust, *TRUE_COLUMNS]
+
+
+def test_pymc_gives_the_likelihood_and_the_replicas(fit):
+    model, idata = fit.model, fit.idata
+    pm.compute_log_likelihood(idata, model=model, **QUIET)
+    terms = idata.log_likelihood["cases"]
+    assert np.isfinite(terms).all()
+    assert np.allclose(*(terms.sel(report=day) for day in weekly(ODD).index[8:10]))
+    drawn = pm.sample_posterior_predictive(idata, model=model, random_seed=1, **QUIET)
+    check = fit.predictive_check(0.5)
+    for column, share in {"count_lower": 0.25, "count_upper": 0.75}.items():
+        below = (drawn.posterior_predictive["cases"] < check[column].to_numpy()).mean()
+        # Ours are rounded, and each share's Monte Carlo error is about 0.003.
+        assert below.item() == pytest.approx(share, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:Numba will use object mode")
+def test_the_prior_can_be_drawn_from():
+    with rt.build_model(weekly(WAVE), smoothing_shape=50, smoothing_rate=0.1):
+        prior = pm.sample_prior_predictive(400, random_seed=1).prior
+    first = np.log(prior["R"].values[0, :, 0])
+    assert abs(first.mean()) < ERRORS / 20
+    assert first.std() == pytest.approx(1, abs=ERRORS / 28)
+    assert np.isfinite(prior["true_count"]).all()
+
+
+def test_the_step_refuses_a_latent_model_whose_density_was_changed():
+    with rt.build_model(weekly(WAVE)) as model:
+        pm.Normal("apart")
+        assert len(rt.BlockGibbs().vars) == len(model.value_vars) - 1
+        pm.Potential("belief", -(model["R"] ** 2).sum())
+        with pytest.raises(rt.InputError, match="the potential belief"):
+            rt.BlockGibbs()
+
+
+def test_a_run_of_zeros_leaves_every_draw_finite():
+    fit = quick_fit(weekly([40, 300, 90, 2, 15, 3, 0, 0]), smoothing_rate=1.0, draws=5000)
+    assert np.isfinite(np.log(fit.idata.posterior["R"])).all()
+    assert np.isfinite(fit.idata.sample_stats["lp"]).all()
+
+
+def test_a_projection_turns_back_after_waves_but_not_after_steady_growth():
+    steady = quick_fit(weekly(np.round(50 * 1.6 ** np.arange(14))))
+    waves = quick_fit(weekly(np.round(5000 * np.exp(1.5 * np.sin(np.arange(39) / 2)))))
+    for fit, least, most in ((steady, 0.97, 1.03), (waves, 0.5, 0.9)):
+        latest = fit.summary()["median"].iloc[-1]
+        assert latest > 1.4
+        assert least < fit.project(3)["R_mean"].iloc[-1] / latest < most
+
+
+def scored(series, period, history_weeks):
+    parts = [rough.fitted(each, "latent", period, history_weeks) for each in series]
+    return rough.scores(pd.concat(parts))
+
+
+def test_a_slice_of_the_rough_series(shared):
+    scores = scored(rough.rough_series(7), "week", 6)
+    # Over 28 series, coverage has a standard error near 1%, and the score one near 0.04.
+    assert 93 <= scores["Coverage, %"] <= 99.5
+    assert scores["Interval score"] < 0.42 + 2 * 0.04
+
+
+def test_a_slice_of_the_real_rises(shared):
+    assert not any(rough.is_missed(rise, "latent") for rise in rough.rises(20))
+
+
+@pytest.mark.parametrize("period", ["week", "day"])
+def test_small_outbreaks_are_covered(period):
+    # One outbreak's errors run together, so over 15 the standard error is near 4%.
+    assert scored(rough.outbreaks(15, period), period, 0)["Coverage, %"] >= 95 - 3 * 4
