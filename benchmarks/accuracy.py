@@ -86,11 +86,15 @@ def centred(windows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def estimates(method: str, counts: pd.Series, period: str, seed: int) -> pd.DataFrame:
+def estimates(
+    method: str, counts: pd.Series, period: str, seed: int, draws: int | None
+) -> pd.DataFrame:
     """R's mean and its 95% interval, by date."""
     if method in MODELS:
         start = first_scored(counts.index)
-        fit = rt.fit(counts, model=method, period=period, start=start, seed=seed, progress=False)
+        fit = rt.fit(
+            counts, model=method, period=period, start=start, seed=seed, draws=draws, progress=False
+        )
         rows = fit.summary().rename(columns={"end": "date", "mean": "R"}).set_index("date")
         return rows[ESTIMATE].assign(converged=fit.converged)
     given = counts if method == "nash" else as_days(counts, period)
@@ -98,12 +102,12 @@ def estimates(method: str, counts: pd.Series, period: str, seed: int) -> pd.Data
     return centred(windows) if period == "day" else windows
 
 
-def run_ours(method: str, rows: pd.DataFrame, period: str) -> pd.DataFrame:
+def run_ours(method: str, rows: pd.DataFrame, period: str, draws: int | None) -> pd.DataFrame:
     counts, seed = rows.set_index("date")["count"], int(rows["series"].iloc[0])
     started = time.process_time()
     try:
         with warnings.catch_warnings(action="ignore", category=rt.ConvergenceWarning):
-            found = estimates(method, counts, period, seed)
+            found = estimates(method, counts, period, seed, draws)
     except rt.InputError:  # A refusal shows as periods with no estimate.
         return rows.assign(method=method, **dict.fromkeys([*ESTIMATE, "seconds"], np.nan))
     return rows.join(found, on="date").assign(method=method, seconds=time.process_time() - started)
@@ -143,11 +147,13 @@ def against_own_target(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(true_R=windows["cases"] / windows["weight"], method=OWN_TARGET)
 
 
-def run_all(table: pd.DataFrame, period: str, jobs: int) -> pd.DataFrame:
+def run_all(table: pd.DataFrame, period: str, jobs: int, draws: int | None) -> pd.DataFrame:
     """A row for each method, series and scored period."""
     series = [rows for _, rows in table.groupby("series")]
     tasks = itertools.product(METHODS[period], series)
-    results = joblib.Parallel(jobs)(joblib.delayed(run_ours)(*task, period) for task in tasks)
+    results = joblib.Parallel(jobs)(
+        joblib.delayed(run_ours)(*task, period, draws) for task in tasks
+    )
     if period == "day":
         results += [
             against_own_target(rows) for rows in results if rows["method"].iloc[0] == "cori"
@@ -219,6 +225,7 @@ def main() -> None:
         help="weekly series: series,path,level,noise,week,count,R. By default the reference "
         "scenarios.csv, and where that is absent, series simulated afresh",
     )
+    arguments.add_argument("--draws", type=int, help="a chain; by default, until converged")
     arguments.add_argument("--only", choices=["week", "day"], help="run one of the two parts")
     options = arguments.parse_args()
 
@@ -229,13 +236,13 @@ def main() -> None:
         if options.quick:
             table = table[table["series"].isin(table["series"].unique()[[0, -1]])]
         print(f"## Weekly series, {f'from {path.name}' if from_file else 'simulated afresh'}\n")
-        report(run_all(table, "week", options.jobs), list(WEEKLY_GRID))
+        report(run_all(table, "week", options.jobs, options.draws), list(WEEKLY_GRID))
     if options.only != "week":
         table = simulated("day", DAILY_GRID, 20)
         if options.quick:
             table = table[table["series"] == 0].head(7 * (HISTORY_WEEKS + 3))
         print("## Daily series, at about 100 cases a day\n")
-        report(run_all(table, "day", options.jobs), ["path"])
+        report(run_all(table, "day", options.jobs, options.draws), ["path"])
 
 
 if __name__ == "__main__":

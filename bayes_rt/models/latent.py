@@ -48,7 +48,7 @@ from bayes_rt.renewal import SerialInterval
 from bayes_rt.renewal.infectiousness import lagged
 from bayes_rt.renewal.laws import draw_lognormal_reports, prior_order
 from bayes_rt.samplers.chain import Chain, Point
-from bayes_rt.samplers.latent import SCHEDULE, LatentChain, Target
+from bayes_rt.samplers.latent import SCHEDULES, LatentChain, Target
 
 CLUSTERING_PRIOR = (0.4, 0.7)  # k: LogNormal
 COUNTING_PRIOR = (-1.5, 1.0)  # s: LogNormal
@@ -232,7 +232,7 @@ def target_of(inputs: LatentInputs) -> Target:
 def chain(inputs: LatentInputs, sampler: str, start: Point, rng: Generator) -> Chain:
     if sampler != "gibbs":
         raise InputError("PGdual serves models that learn the smoothing alone. Use BlockGibbs.")
-    return LatentChain(target_of(inputs), start, SCHEDULE, rng)
+    return LatentChain(target_of(inputs), start, SCHEDULES[inputs.days], rng)
 
 
 def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:

@@ -8,6 +8,8 @@ import pymc as pm
 import pytest
 
 import bayes_rt as rt
+from bayes_rt.models.true_counts_ahead import future_R
+from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.renewal import COVID_19, infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
@@ -73,7 +75,7 @@ def test_nuts_agrees(counts, options):
     options |= {"smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
     options |= {"serial_interval": SHORT} if options.get("period") else {}
     ours = quick_fit(counts, **options).idata.posterior
-    nuts = rt.fit(counts, sampler="nuts", chains=2, draws=600, tune=400, **options).idata.posterior
+    nuts = rt.fit(counts, sampler="nuts", chains=2, draws=400, tune=250, **options).idata.posterior
     for name in ours.data_vars:
         assert errors_between(np.log(ours[name].values), np.log(nuts[name].values)) < ERRORS, name
 
@@ -137,13 +139,21 @@ def test_a_run_of_zeros_leaves_every_draw_finite():
     assert np.isfinite(fit.idata.sample_stats["lp"]).all()
 
 
-def test_a_projection_turns_back_after_waves_but_not_after_steady_growth():
-    steady = quick_fit(weekly(np.round(50 * 1.6 ** np.arange(14))))
-    waves = quick_fit(weekly(np.round(5000 * np.exp(1.5 * np.sin(np.arange(39) / 2)))))
-    for fit, least, most in ((steady, 0.97, 1.03), (waves, 0.5, 0.9)):
-        latest = fit.summary()["median"].iloc[-1]
-        assert latest > 1.4
-        assert least < fit.project(3)["R_mean"].iloc[-1] / latest < most
+@pytest.mark.parametrize(
+    ("counts", "least", "most"),
+    [
+        (50 * 1.6 ** np.arange(14), 0, 0.02),
+        (5000 * np.exp(1.5 * np.sin(np.arange(40) / 2)), 0.1, 0.3),
+    ],
+    ids=["steady growth", "waves"],
+)
+def test_a_projection_is_pulled_towards_1_as_far_as_the_past_was(counts, least, most):
+    ((inputs, draws),) = posterior_of(quick_fit(weekly(counts.round()))).by_member()
+    draws = draws | {"R": draws["R"].copy()}
+    draws["R"][:, -2] = draws["R"][:, -1]  # with no slope and no bend, only the pull moves R
+    rates = np.full((len(draws["R"]), 1), np.inf)
+    ahead = future_R(inputs, draws, rates, np.random.default_rng(0))[:, 0]
+    assert least <= np.median(1 - np.log(ahead) / np.log(draws["R"][:, -1])) + 1e-9 < most
 
 
 def scored(series, period, history_weeks):

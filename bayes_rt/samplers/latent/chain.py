@@ -12,8 +12,14 @@ from bayes_rt.samplers.latent.target import CLUSTERING, COUNTING, State, Target,
 from bayes_rt.samplers.latent.workspace import R_SLOTS, Tuning, allocate
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-_SELDOM = ("carry_chance", "carry_chance_split", "carry_noise_split")
-SCHEDULE = Schedule({part: 2 if part in _SELDOM else 1 for part in sweeps.PARTS}, 2)
+_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
+    "carry_chance": 2,
+    "carry_chance_split": 2,
+    "carry_noise_split": 2,
+}
+# Over days a pass costs more, and ρ is the slowest to mix.
+_DAILY = _WEEKLY | {"jump": 2, "carry_smoothing": 2, "carry_noise": 2, "carry_noise_split": 4}
+SCHEDULES = {7: Schedule(_WEEKLY, 2), 1: Schedule(_DAILY, 2)}  # by the days in a period
 _HYPERPARAMETERS = {
     "smoothing": SMOOTHING,
     "damping": DAMPING,
