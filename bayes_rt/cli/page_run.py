@@ -108,17 +108,18 @@ class PageRun:
         if method.fits:
             return saved_tracks(self.counts, self._days, method.fits)
         if method.method not in POINT_ESTIMATORS:
-            options |= {"seed": method.seed or 0}  # the same counts give the same page
-            if method.method is None:
-                return recent_tracks(self.counts, self._days, method.jobs, **options)
-            return fitted_tracks(
-                self.counts, self._days, method.jobs, model=method.method, **options
-            )
+            # With a fixed seed, the same counts give the same page.
+            given = {"jobs": method.jobs, "seed": method.seed or 0, **options}
+            if method.method:
+                return fitted_tracks(self.counts, self._days, model=method.method, **given)
+            if (recent := recent_tracks(self.counts, self._days, **given)).found:
+                return recent
+            tell("No region has enough recent cases for an interval.")
         if method.neighbours:
             options["neighbours"] = method.neighbours
         elif method.method == "spatial":
             options |= {"geojson": self.geojson, "geojson_key": self.geojson_key}
-        return tracks_of(estimate(self.counts, method.method, **options))
+        return tracks_of(estimate(self.counts, method.method or "joint", **options))
 
     def _files(self) -> dict[str, str | Path]:
         side = self.side

@@ -19,9 +19,7 @@ from bayes_rt.renewal import SerialInterval, daily_curve
 from bayes_rt.renewal.infectiousness import lagged, period_lags
 
 FLOOR = 0.3  # cases added to μ, so that a variance stays finite
-_REACH = (
-    0.995  # the rest of the serial interval stands at the last lag kept: lags cost their square
-)
+_REACH = 0.995  # of the serial interval, lag by lag; lags cost their square
 _SEEDING_SHARE = 0.25  # until so much of a serial interval has passed, first cases are seeds
 _LEAST_COUNT = 0.01
 _UNSEEN_DOUBT = 1.0  # the sd of ln X where there is no report at all

@@ -99,6 +99,14 @@ def test_a_journal_takes_a_short_file_and_a_region_long_without_cases(run, tmp_p
     assert "Cases are not changing in Busy" in (tmp_path / "j.html").read_text("utf-8")
 
 
+def test_a_journal_of_an_outbreak_long_over_falls_back_on_joint(run, tmp_path):
+    cases = pd.Series([3] * 60 + [0] * 300, pd.date_range("2024-01-01", periods=360))
+    cases.rename_axis("date").rename("new_cases").to_csv(tmp_path / "c.csv")
+    status, _, err = run("journal", tmp_path / "c.csv", "--out", tmp_path / "j.html")
+    assert status == 0
+    assert "R is from joint" in err
+
+
 def test_a_damaged_fit_fails_its_region_alone(run, land, saved, tmp_path):
     folder = shutil.copytree(saved, tmp_path / "private")
     saved_path(folder, "Borea").write_bytes(b"not a fit")

@@ -83,9 +83,12 @@ def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("step_type", [rt.BlockGibbs, rt.PGdual])
-def test_the_same_seed_gives_the_same_draws_with_one_core_or_two(step_type):
-    with rt.build_model(weekly(WAVE), model="hebdo"):
+@pytest.mark.parametrize(
+    ("step_type", "model"),
+    [(rt.BlockGibbs, "latent"), (rt.BlockGibbs, "hebdo"), (rt.PGdual, "hebdo")],
+)
+def test_the_same_seed_gives_the_same_draws_with_one_core_or_two(step_type, model):
+    with rt.build_model(weekly(WAVE), model=model):
         step = step_type(sweeps=3)
         one, two = (
             pm.sample(40, tune=40, chains=2, cores=cores, step=step, random_seed=5, **QUIET)
