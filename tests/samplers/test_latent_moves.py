@@ -18,6 +18,9 @@ from tests.samplers.latent_cases import dimensions, report_laws, run_forwards, t
 
 TARGETS = {
     "a stiff renewal and a spike": target_of([50, 190, 45, 20], [1] * 4, [2000] * 4, 50),
+    "a loose renewal and a surprise": target_of(
+        [8, 8, 8, 60], [1] * 4, [8] * 4, 8, smoothing_prior=(6.0, 0.15), turn_prior=(1.0, 1.0)
+    ),
     "zeros, a seed and a long report": target_of(
         [3, 0, 0, 0, 14], [1, 1, 0, 0, 2], [3, 2, 0, 4, 6], 3
     ),
