@@ -90,6 +90,15 @@ def scores(rows):
     return {"Coverage, %": 100 * coverage(*ends), "Interval score": interval_score(*ends)}
 
 
+def gap_error(tables, both):
+    """The standard error of the difference between the two models, from their series."""
+    one, other = (
+        table[both].groupby(level=0).apply(lambda rows: scores(rows)["Interval score"])
+        for table in tables.values()
+    )
+    return (one - other).sem()
+
+
 def compare(run, name, series, period, history_weeks):
     series, tables = list(series), {}
     for model in MODELS:
@@ -104,6 +113,7 @@ def compare(run, name, series, period, history_weeks):
             **scores(table[both] if history_weeks else table),
             "Last R given, %": 100 * last["lower"].notna().mean(),
             "It covers, %": scores(last).get("Coverage, %", np.nan),
+            "Error of the gap in score": gap_error(tables, both) if history_weeks else np.nan,
         }
 
 
