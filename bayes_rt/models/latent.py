@@ -79,7 +79,7 @@ def prepare(periods: Periods, request: Request, intervals: Sequence[SerialInterv
     before = periods.lead if first_cases else None
     epidemic = Epidemic(days, periods.ends[span], reports, factor[span], imported[span], before)
     unseen, _ = without_history(known[span], 0, days)
-    guess = first_guess(infectors.reshape(-1, days).sum(axis=1)[span], unseen)
+    guess = first_guess(epidemic, infectors.reshape(-1, days).sum(axis=1)[span], unseen)
     seeds, guess = find_seeds(epidemic, guess, interval)
     flag_quiet(flags[span], seeds, reports)
 

@@ -21,6 +21,7 @@ from bayes_rt.renewal.infectiousness import lagged, period_lags
 FLOOR = 0.3  # cases added to μ, so that a variance stays finite
 _REACH = 0.995  # of the serial interval, lag by lag; lags cost their square
 _SEEDING_SHARE = 0.25  # until so much of a serial interval has passed, first cases are seeds
+_SPIKE = 2
 _LEAST_COUNT = 0.01
 _UNSEEN_DOUBT = 1.0  # the sd of ln X where there is no report at all
 _LONGEST_REPORT = {1: 14, 7: 4}  # periods; a longer one is split, or it would slow the whole fit
@@ -146,10 +147,16 @@ class Layout:
     weight: Floats
 
 
-def first_guess(count: Floats, unseen: Bools) -> Guess:
+def first_guess(epidemic: Epidemic, count: Floats, unseen: Bools) -> Guess:
     """From the mended counts, less their weekday effect."""
     doubt = np.where(unseen, _UNSEEN_DOUBT, np.sqrt(0.25 / (count + 1) + 0.01))
-    count = np.maximum(count, _LEAST_COUNT)
+    count, week = np.maximum(count, _LEAST_COUNT), 7 // epidemic.days
+    if epidemic.before is None and len(count) >= 3 * week:
+        # The days before are extended from the first week, and would make a dump there look real.
+        first, second, third = count[: 3 * week].reshape(3, week).sum(axis=1)
+        trend = second * max((second + 1) / (third + 1), 1)
+        if first > _SPIKE * trend + LIMITS[7].busy:
+            count[:week] *= trend / first
     return Guess(count, count, doubt)
 
 

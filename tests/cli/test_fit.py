@@ -50,8 +50,9 @@ def test_csv_and_json_keep_full_precision(run, one):
     assert tuple(table)[: len(COLUMNS)] == COLUMNS
     assert np.array_equal(table["upper"], expected.summary()["upper"], equal_nan=True)
     rows = json.loads(run("fit", one, *options, "--format", "json").out)
-    assert (rows[0]["end"], rows[0]["mean"], rows[0]["converged"]) == ("2024-01-07", None, True)
     assert rows[-1]["upper"] == table["upper"].iloc[-1]
+    first = json.loads(run("fit", one, *options, "--model", "robust", "--format", "json").out)[0]
+    assert (first["end"], first["mean"], first["converged"]) == ("2024-01-07", None, True)
 
 
 def test_projected_rows_cannot_pass_for_estimates(run, many):

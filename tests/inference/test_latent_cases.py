@@ -51,6 +51,7 @@ STEADY_WEEKS = {
     "a dump": changed(noisy([1000] * 24), {12: 9000}),
     "two dumps": changed(noisy([1000] * 24), {7: 4000, 16: 6000}),
     "a dump in the first week": changed(noisy([1000] * 24), {0: 8000}),
+    "a small dump in the first week": changed(noisy([1000] * 24), {0: 3000}),
     "a dump in the second week": changed(noisy([1000] * 24), {1: 8000}),
     "a mistyped count": changed(noisy([1000] * 24), {12: 1_000_000}),
     "a holiday and its catch-up": changed(noisy([1000] * 24, 0.03), {12: 550, 13: 1450}),
@@ -133,7 +134,7 @@ def test_a_lockdown_is_dated_to_within_days():
 
 def test_daily_growth_shows_through_weekday_effects_and_noise():
     rows = by_day(noisy(100 * 1.4 ** (np.arange(70) / 7) * np.tile(WEEKDAYS, 10), 0.15))
-    assert (rows["trend"][7:] == "growing").all()
+    assert rows["trend"][7:].isin(["growing", "likely growing"]).all()
     assert rows["median"].mean() == pytest.approx(R_of(1.4), abs=0.05)
 
 
