@@ -29,6 +29,7 @@ PAGES = {
     "world atlas": ["atlas", *WORLD],
     "French atlas, spatial": ["atlas", *FRANCE],
     "world journal": ["journal", *WORLD],
+    "world journal, joint": ["journal", *WORLD, "--method=joint"],
 }
 QUICK = {"atlas of two countries": ["atlas", *WORLD, "--region=France", "--region=Peru"]}
 

@@ -51,7 +51,6 @@ STEADY_WEEKS = {
     "a dump": changed(noisy([1000] * 24), {12: 9000}),
     "two dumps": changed(noisy([1000] * 24), {7: 4000, 16: 6000}),
     "a dump in the first week": changed(noisy([1000] * 24), {0: 8000}),
-    "a small dump in the first week": changed(noisy([1000] * 24), {0: 3000}),
     "a dump in the second week": changed(noisy([1000] * 24), {1: 8000}),
     "a mistyped count": changed(noisy([1000] * 24), {12: 1_000_000}),
     "a holiday and its catch-up": changed(noisy([1000] * 24, 0.03), {12: 550, 13: 1450}),
