@@ -41,8 +41,9 @@ class ResumingStep(BlockedStep):
         self.set_rng(rng)
 
     def step(self, point: Point) -> tuple[Point, list[dict[str, float]]]:
-        chain = self._chain = self._chain or next(self._queue)
-        record = chain.advance(1, self._sweeps, self.tune)
-        values = chain.named(record.values[0])
-        statistics = dict(zip(STATISTICS, record.statistics[0].tolist(), strict=True))
-        return {name: values[name] for name in self._names}, [statistics]
+        if self._chain is None:
+            self._chain = next(self._queue)
+            # Views of the chain's state serve for every draw, since the trace copies them.
+            self._point = {name: self._chain.variables[name] for name in self._names}
+        (statistics,) = self._chain.advance(1, self._sweeps, self.tune).statistics.tolist()
+        return self._point, [dict(zip(STATISTICS, statistics, strict=True))]
