@@ -29,7 +29,7 @@ class StepRun(KernelRun):
         return self.model.graph(self.inputs, False)
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
-        step = ResumingStep(self._graph.value_vars, self.chains, self.sweeps * stride)
+        step = ResumingStep(self._graph.value_vars, self.chains, self.sweeps * stride, tune, draws)
         # PyMC only copies values here, which is not worth a compiler's time.
         with pytensor.config.change_flags(mode="FAST_COMPILE"):
             trace = _sample(self._graph, tune, draws, len(self.chains), report, step=step)

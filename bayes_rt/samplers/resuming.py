@@ -1,12 +1,16 @@
 """Chains that are already built, as a step for `pm.sample`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain as joined
 from typing import Any, ClassVar
 
 import numpy as np
 from pymc.step_methods.compound import BlockedStep, StepMethodState
 
 from bayes_rt.samplers.chain import STATISTICS, Chain, Point
+
+Draw = tuple[Point, list[dict[str, float]]]
+_DRAWS_A_CALL = 16  # a call for each would cost a tenth of a cheap model's time
 
 
 class ResumingStep(BlockedStep):
@@ -26,24 +30,32 @@ class ResumingStep(BlockedStep):
         step.stats_dtypes = [dict.fromkeys(STATISTICS, np.float64)]
         return step
 
-    def __init__(self, vars: list[Any], chains: Iterable[Chain], sweeps: int) -> None:
-        self.vars, self._queue, self._sweeps = vars, iter(chains), sweeps
-        self._names = [variable.name for variable in vars]
+    def __init__(
+        self, vars: list[Any], chains: Iterable[Chain], sweeps: int, tune: int, draws: int
+    ) -> None:
+        self.vars, self.tune = vars, True
+        self._draws = joined.from_iterable(
+            self._draws_of(chain, sweeps, tune, draws) for chain in chains
+        )
         self.set_rng(np.random.default_rng(0))
 
     def set_rng(self, rng: np.random.Generator) -> None:
         """Begin a chain, as PyMC 5 asks. It keeps its own generator."""
-        self.rng, self.tune = rng, True
-        self._chain: Chain | None = None
+        self.rng = rng
 
     def setup_chain(self, rng: np.random.Generator, tune: int, draws: int) -> None:
         """Begin a chain, as PyMC 6 asks."""
         self.set_rng(rng)
 
-    def step(self, point: Point) -> tuple[Point, list[dict[str, float]]]:
-        if self._chain is None:
-            self._chain = next(self._queue)
-            # Views of the chain's state serve for every draw, since the trace copies them.
-            self._point = {name: self._chain.variables[name] for name in self._names}
-        (statistics,) = self._chain.advance(1, self._sweeps, self.tune).statistics.tolist()
-        return self._point, [dict(zip(STATISTICS, statistics, strict=True))]
+    def step(self, point: Point) -> Draw:
+        return next(self._draws)
+
+    def _draws_of(self, chain: Chain, sweeps: int, tune: int, draws: int) -> Iterator[Draw]:
+        names = [variable.name for variable in self.vars]
+        for total, tuning in ((tune, True), (draws, False)):
+            for done in range(0, total, _DRAWS_A_CALL):
+                record = chain.advance(min(_DRAWS_A_CALL, total - done), sweeps, tuning)
+                values = chain.named(record.values)
+                for row, statistics in enumerate(record.statistics.tolist()):
+                    point = {name: values[name][row, ...] for name in names}
+                    yield point, [dict(zip(STATISTICS, statistics, strict=True))]
