@@ -128,8 +128,8 @@ def main():
 
     sets = [
         ("rough", rough_series(step), "week", 6),
-        ("of 10 cases a week", simulated("week", 10, some(240), 30), "week", 6),
-        ("of 3 cases a day", simulated("day", 3, some(45), 16), "day", 4),
+        ("of 10 cases a week", simulated("week", 10, 8 if asked.quick else 240, 30), "week", 6),
+        ("of 3 cases a day", simulated("day", 3, 2 if asked.quick else 45, 16), "day", 4),
         ("negative binomial, by day", simulated("day", 100, some(30), 16, size=10), "day", 4),
         ("outbreaks, by week", outbreaks(some(150), "week"), "week", 0),
         ("outbreaks, by day", outbreaks(some(90), "day"), "day", 0),

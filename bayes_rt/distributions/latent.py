@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.distributions.dist_math import normal_lcdf
 
 from bayes_rt.arrays import Floats, Ints
 from bayes_rt.distributions.direct import PathLogTransform, log_bend_density
@@ -52,7 +53,9 @@ def renewal(
         total = (lags * X[sources]).sum(axis=1) + outside + ~renews
         centre = pt.switch(renews, pt.log(R * total) - DRIFT * variance, log_seeds)
         # A week's own cases are part of its Φ, which gives its density a Jacobian.
-        jacobian = pt.log1p(-(renews * lags[:, 0]) * X / total)
+        # Days have none, and PyMC 5 would rewrite 0/Φ without end.
+        own = renews * lags[:, 0]
+        jacobian = pt.log1p(-own * X / total) if own.any() else 0
         return (pm.logp(pm.LogNormal.dist(centre, pt.sqrt(variance)), X) + jacobian).sum()
 
     def draw(rng: np.random.Generator, R: Floats, outside: Floats, variance: Floats) -> Floats:
@@ -77,15 +80,10 @@ def reports(
     """
 
     def logp(value: Any, median: Any, variance: Any) -> Any:
-        logarithm = pt.log(pt.maximum(value / share, LEAST_REPORT))
-        score = (logarithm - pt.log(median)) / pt.sqrt(variance)
-        seen = -(score**2 + pt.log(2 * np.pi * variance)) / 2 - logarithm
-        # With a switch and `normal_lcdf`, PyMC 5 rewrites this graph without end.
-        is_seen = value / share > LEAST_REPORT
-        below = pt.minimum(score, 0)
-        lower_tail = pt.log(pt.erfcx(-below / np.sqrt(2)) / 2) - below**2 / 2
-        unseen = lower_tail + pt.log1p(pt.erf(pt.maximum(score, 0) / np.sqrt(2)))
-        return (is_seen * seen + ~is_seen * unseen) / parts
+        report, centre, sd = value / share, pt.log(median), pt.sqrt(variance)
+        seen = pm.logp(pm.LogNormal.dist(centre, sd), pt.maximum(report, LEAST_REPORT))
+        unseen = normal_lcdf(centre, sd, np.log(LEAST_REPORT))
+        return pt.switch(report > LEAST_REPORT, seen, unseen) / parts
 
     def dist(median: Any, variance: Any, size: Any) -> Any:
         report = pt.exp(pm.Normal.dist(pt.log(median), pt.sqrt(variance), size=size))

@@ -68,10 +68,12 @@ def chains_of(target, every):
 @pytest.mark.parametrize("move", SCHEDULES)
 @pytest.mark.parametrize("name", TARGETS)
 def test_each_move_keeps_the_posterior(name, move):
+    # With seldom windows, the zeros' tail is reached too seldom to trust a short run's error.
+    sweeps = 60 if move == "jump" and 0 in TARGETS[name].cases[1:] else 10
     draws = []
     for chain in chains_of(TARGETS[name], SCHEDULES[move]):
         chain.advance(200, 10, tune=True)
-        draws.append(features(chain.named(chain.advance(6000, 10).values)))
+        draws.append(features(chain.named(chain.advance(6000, sweeps).values)))
     assert errors_from(np.array(draws), *moments(name)) < ERRORS + 0.5  # its error is a t's
 
 
