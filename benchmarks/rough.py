@@ -123,16 +123,16 @@ def main():
     asked = arguments.parse_args()
     step = 120 if asked.quick else 1
 
-    def some(number):
-        return max(number // step, 1)
+    def some(series):
+        return itertools.islice(series, 3 if asked.quick else None)
 
     sets = [
         ("rough", rough_series(step), "week", 6),
-        ("of 10 cases a week", simulated("week", 10, 8 if asked.quick else 240, 30), "week", 6),
-        ("of 3 cases a day", simulated("day", 3, 2 if asked.quick else 45, 16), "day", 4),
-        ("negative binomial, by day", simulated("day", 100, some(30), 16, size=10), "day", 4),
-        ("outbreaks, by week", outbreaks(some(150), "week"), "week", 0),
-        ("outbreaks, by day", outbreaks(some(90), "day"), "day", 0),
+        ("of 10 cases a week", some(simulated("week", 10, 240, 30)), "week", 6),
+        ("of 3 cases a day", some(simulated("day", 3, 45, 16)), "day", 4),
+        ("negative binomial, by day", some(simulated("day", 100, 30, 16, size=10)), "day", 4),
+        ("outbreaks, by week", some(outbreaks(150, "week")), "week", 0),
+        ("outbreaks, by day", some(outbreaks(90, "day")), "day", 0),
     ]
     with joblib.Parallel(asked.jobs) as run:
         print_markdown(pd.DataFrame([row for each in sets for row in compare(run, *each)]))
