@@ -6,6 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pymc  # noqa: F401 - imported within a test, its progress bar keeps that test's stream
 import pytest
 
 import bayes_rt as rt
