@@ -15,6 +15,11 @@ matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+# For pytest's workers, and all that they start. They fill the cores themselves, and PyMC 5 spends
+# longer compiling C for these small models than running it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("PYTENSOR_FLAGS", "gcc__cxxflags=-Og")
+
 
 @pytest.fixture(scope="session")
 def shared():

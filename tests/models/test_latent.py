@@ -15,6 +15,7 @@ from bayes_rt.renewal import COVID_19, infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
 from benchmarks import rough
 from tests.helpers import ERRORS, WAVE, daily, errors_between, prepared, quick_fit, weekly
+from tests.samplers.nuts import fit_by_nuts
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 ODD = [*WAVE[:4], np.nan, *WAVE[5:8], 0, 1370, *WAVE[10:]]
@@ -75,7 +76,7 @@ def test_nuts_agrees(counts, options):
     options |= {"smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
     options |= {"serial_interval": SHORT} if options.get("period") else {}
     ours = quick_fit(counts, **options).idata.posterior
-    nuts = rt.fit(counts, sampler="nuts", chains=2, draws=250, tune=150, **options).idata.posterior
+    nuts = fit_by_nuts(counts, ours, 250, **options).idata.posterior
     for name in ours.data_vars:
         # Bounded, as NUTS reaches the far tails too seldom to know its own error there.
         bounded = (np.arctan(np.log(draws[name].values) / 2) for draws in (ours, nuts))

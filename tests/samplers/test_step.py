@@ -7,6 +7,7 @@ from scipy import special, stats
 
 import bayes_rt as rt
 from tests.helpers import ERRORS, WAVE, errors_between, errors_from, weekly
+from tests.samplers.nuts import fit_by_nuts
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 COUNT, EXPOSURE = np.array([90.0, 60.0, 160.0]), np.array([80.0, 75.0, 110.0])
@@ -113,7 +114,7 @@ def test_nuts_agrees(model):
     counts = weekly([31, 33, 36, 42, 50, 66, 70, 95, 72, 65, 44])
     options = {"model": model, "smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
     ours = rt.fit(counts, **options).idata.posterior
-    nuts = rt.fit(counts, sampler="nuts", chains=2, draws=700, tune=400, **options)
+    nuts = fit_by_nuts(counts, ours, 700, **options)
     assert "diverging" in nuts.idata.sample_stats
     for name in ours.data_vars:
         assert (
