@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -15,10 +16,12 @@ matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
-# For pytest's workers, and all that they start. They fill the cores themselves, and PyMC 5 spends
-# longer compiling C for these small models than running it.
+# For pytest's workers, and all that they start. They fill the cores themselves. PyTensor spends
+# longer on building these small models, and on optimising their C, than on running them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("PYTENSOR_FLAGS", "gcc__cxxflags=-Og")
+users_flags = os.environ.get("PYTENSOR_FLAGS", "")
+os.environ["PYTENSOR_FLAGS"] = f"gcc__cxxflags=-Og,traceback__limit=0,{users_flags}"
+gc.set_threshold(100_000)  # with PyMC and Numba loaded, each full collection is slow
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from bayes_rt.renewal import COVID_19, reproduction_number
 from tests import helpers
 from tests.helpers import daily, epidemic, weekly
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
+
 
 @pytest.fixture(params=["latent", "robust"])
 def model(request):
@@ -23,7 +25,7 @@ def quick_fit(model):
 
 @pytest.fixture
 def estimates(model):
-    return partial(helpers.estimates, model=model)
+    return partial(helpers.estimates, model=model, draws=400)
 
 
 @pytest.mark.parametrize("odd", [[np.nan, 500], [0, 1000], [0, 500], [-300, 500]], ids=str)

@@ -98,7 +98,7 @@ def browser():
     if not (chromium := shutil.which("chromium")):
         absent("needs Chromium on the PATH: apt-get install chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
 @pytest.fixture

@@ -171,8 +171,8 @@ def test_deaths_in_rows_of_their_own(publish, land, tmp_path):
     long = pd.read_csv(land.file).melt(["date", "region"], var_name="indicator")
     long.to_csv(tmp_path / "counts.csv", index=False)
     rows = ("--where=indicator=cases", "--deaths-where=indicator=deaths")
-    by_row = publish("journal", tmp_path / "counts.csv", *rows)
-    by_column = publish("journal", land.file, "--deaths-column=deaths")
+    by_row = publish("journal", tmp_path / "counts.csv", "--method=joint", *rows)
+    by_column = publish("journal", land.file, "--method=joint", "--deaths-column=deaths")
     assert by_row.read_bytes() == by_column.read_bytes()
 
 

@@ -4,7 +4,7 @@ Running it forwards solves each week's renewal equation, so no Jacobian is writt
 """
 
 import numpy as np
-from scipy import special, stats
+from scipy import ndimage, special, stats
 
 from bayes_rt.renewal.laws import DRIFT, WIDEST_LOG_R
 from bayes_rt.samplers.latent import Target
@@ -60,9 +60,9 @@ def run_forwards(target, uniforms):
 
     def gamma(uniform, prior):
         # Interpolated, since the inverse is slow.
-        scores = np.linspace(-8, 8, 4001)
-        logs = np.log(special.gammaincinv(prior[0], special.ndtr(scores)))
-        return np.exp(np.interp(special.ndtri(uniform), scores, logs)) / prior[1]
+        logs = np.log(special.gammaincinv(prior[0], special.ndtr(np.linspace(-8, 8, 4001))))
+        place = (special.ndtri(uniform) + 8) * 250
+        return np.exp(ndimage.map_coordinates(logs, [place], order=1, mode="nearest")) / prior[1]
 
     share = target.dump_share
     dump = outlier < share
