@@ -15,6 +15,7 @@ from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.inference.runs import KernelRun
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.models import MODELS
+from bayes_rt.posterior.diagnostics import least_ess
 from benchmarks.common import WINDOWS, parser, print_markdown, public
 
 REGIONS = [*WINDOWS, "Italy", "India"]
@@ -93,7 +94,7 @@ def main():
     fit, seconds = timed(
         rt.fit, jhu["United Kingdom"], model="hebdo", start=start, end=end, **options
     )
-    least = fit.diagnostics()[["ess_bulk", "ess_tail"]].min(axis=None)
+    least = least_ess(fit.diagnostics())
     print(
         f"pgdual: {(tune + draws) * 1000:,} iterations in {seconds:.0f} s; least ESS {least:.0f}."
     )

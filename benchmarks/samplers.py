@@ -13,7 +13,7 @@ import pandas as pd
 
 import bayes_rt as rt
 from bayes_rt.models import MODELS
-from bayes_rt.posterior.diagnostics import measure_mixing
+from bayes_rt.posterior.diagnostics import least_ess, measure_mixing
 from benchmarks.common import WINDOWS, parser, print_markdown, public
 
 DRAWS = {
@@ -27,7 +27,7 @@ def ours(counts, options, sampler, draws, tune):
     began = time.process_time()
     fit = rt.fit(counts, sampler=sampler, draws=draws, tune=tune, seed=1, progress=False, **options)
     seconds = time.process_time() - began
-    return fit.diagnostics()[["ess_bulk", "ess_tail"]].min(axis=None) / seconds
+    return least_ess(fit.diagnostics()) / seconds
 
 
 def peer(counts, options, draws, tune):
@@ -38,7 +38,7 @@ def peer(counts, options, draws, tune):
     )
     seconds = time.process_time() - began
     kept = {name: trace.posterior[name].to_numpy() for name in MODELS[options["model"]].variables}
-    return measure_mixing(kept)[["ess_bulk", "ess_tail"]].min(axis=None) / seconds
+    return least_ess(measure_mixing(kept)) / seconds
 
 
 def compare(jhu, model, regions, samplers, quick):

@@ -21,6 +21,7 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 users_flags = os.environ.get("PYTENSOR_FLAGS", "")
 os.environ["PYTENSOR_FLAGS"] = f"gcc__cxxflags=-Og,traceback__limit=0,{users_flags}"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each new process compiles the package again
 gc.set_threshold(100_000)  # with PyMC and Numba loaded, each full collection is slow
 
 

@@ -81,6 +81,11 @@ def test_the_examples_run(page, files, shell, tmp_path, monkeypatch):
     monkeypatch.setenv("BAYES_RT_DATA", str(files))
     monkeypatch.setattr("requests.get", lambda *_, **__: pytest.fail("an example went online"))
     monkeypatch.setattr("loky.cpu_count", lambda: 1)  # the tests keep every core busy already
+    # What matters here is that they run, and not their Monte Carlo error.
+    monkeypatch.setattr("bayes_rt.inference.runs._DRAWS", 100)
+    monkeypatch.setattr("bayes_rt.inference.runs._POOLED_DRAWS", 400)
+    monkeypatch.setattr("bayes_rt.posterior.diagnostics.LEAST_ESS", 10)
+    monkeypatch.setattr("bayes_rt.posterior.diagnostics.MOST_R_HAT", 1.5)
     namespace = {}
     for language, code in blocks(page):
         if language == "python":

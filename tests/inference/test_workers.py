@@ -157,8 +157,9 @@ def test_a_lost_cluster_ends_the_run_and_keeps_what_is_finished(
 
 
 @pytest.mark.parametrize("listening", [False, True], ids=["refuses", "stays silent"])
-def test_a_scheduler_that_does_not_answer(listening):
+def test_a_scheduler_that_does_not_answer(listening, monkeypatch):
     pytest.importorskip("distributed")
+    monkeypatch.setattr(dask, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as mute:
         mute.bind(("127.0.0.1", 0))
         if listening:

@@ -15,7 +15,7 @@ from bayes_rt.renewal import COVID_19, infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
 from benchmarks import rough
 from tests.helpers import ERRORS, WAVE, daily, errors_between, prepared, quick_fit, weekly
-from tests.samplers.nuts import fit_by_nuts
+from tests.samplers.peers import fit_by_nuts
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 ODD = [*WAVE[:4], np.nan, *WAVE[5:8], 0, 1370, *WAVE[10:]]
@@ -79,7 +79,9 @@ def test_nuts_agrees(counts, options):
     nuts = fit_by_nuts(counts, ours, 250, **options).idata.posterior
     for name in ours.data_vars:
         # Bounded, as NUTS reaches the far tails too seldom to know its own error there.
-        bounded = (np.arctan(np.log(draws[name].values) / 2) for draws in (ours, nuts))
+        logs = [np.log(draws[name].values) for draws in (ours, nuts)]
+        low, middle, high = np.quantile(logs[0], [0.25, 0.5, 0.75], axis=(0, 1))
+        bounded = (np.arctan((each - middle) / (high - low)) for each in logs)
         assert errors_between(*bounded) < ERRORS, name
 
 

@@ -3,8 +3,10 @@
 Running it forwards solves each week's renewal equation, so no Jacobian is written here.
 """
 
+from functools import cache
+
 import numpy as np
-from scipy import ndimage, special, stats
+from scipy import special, stats
 
 from bayes_rt.renewal.laws import DRIFT, WIDEST_LOG_R
 from bayes_rt.samplers.latent import Target
@@ -49,24 +51,32 @@ def dimensions(target):
     return 6 + 4 * len(target.periods)
 
 
+@cache
+def log_gamma_quantiles(shape):
+    """At normal scores from −8 to 8, 250 to the unit."""
+    return np.log(special.gammaincinv(shape, special.ndtr(np.linspace(-8, 8, 4001))))
+
+
 def run_forwards(target, uniforms):
     """The prior's variables at these uniforms, a row each; X is NaN where it has no solution."""
-    size = len(target.periods)
-    smoothing, damping, noise, clustering, counting, earlier = uniforms.T[:6]
-    turn, bend, chance, outlier = uniforms.T[6:].reshape(4, size, -1)
+    size, uniforms = len(target.periods), np.ascontiguousarray(uniforms.T)
+    smoothing, damping, noise, clustering, counting, earlier = uniforms[:6]
+    turn, bend, chance, outlier = uniforms[6:].reshape(4, size, -1)
 
     def lognormal(uniform, prior):
         return np.exp(prior[0] + prior[1] * special.ndtri(uniform))
 
     def gamma(uniform, prior):
         # Interpolated, since the inverse is slow.
-        logs = np.log(special.gammaincinv(prior[0], special.ndtr(np.linspace(-8, 8, 4001))))
-        place = (special.ndtri(uniform) + 8) * 250
-        return np.exp(ndimage.map_coordinates(logs, [place], order=1, mode="nearest")) / prior[1]
+        logs, place = log_gamma_quantiles(prior[0]), (special.ndtri(uniform) + 8) * 250
+        below = place.astype(int)
+        return np.exp(logs[below] + (place - below) * np.diff(logs)[below]) / prior[1]
 
     share = target.dump_share
     dump = outlier < share
-    outlier = np.where(dump, outlier / share, (outlier - share) / (1 - share))
+    precision = np.empty(outlier.shape)
+    precision[dump] = gamma(outlier[dump] / share, target.dump_prior)
+    precision[~dump] = gamma((outlier[~dump] - share) / (1 - share), target.outlier_prior)
     values = {
         "smoothing": gamma(smoothing, target.smoothing_prior),
         "damping": damping,
@@ -75,8 +85,7 @@ def run_forwards(target, uniforms):
         "counting": lognormal(counting, target.counting_prior),
         "earlier_scale": lognormal(earlier, (0, target.seed_variance[0] ** 0.5))[None],
         "turn_scale": gamma(turn, target.turn_prior),
-        "outlier_scale": 1
-        / np.where(dump, gamma(outlier, target.dump_prior), gamma(outlier, target.outlier_prior)),
+        "outlier_scale": 1 / precision,
     }
     steps = 4 * stats.laplace.ppf(bend) / (values["smoothing"] * values["turn_scale"])
     r = [special.ndtri(bend[0])]

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from bayes_rt.samplers.chain import Schedule
 from bayes_rt.samplers.latent import LatentChain
@@ -35,6 +35,7 @@ SCHEDULES = {
     "walk": SELDOM | {"walk": 1, "conjugate": 1},
 }
 _SCRAMBLES, _POINTS = 12, 2**18
+_BATCH = 2**12  # points that stay in the processor's cache
 
 
 def features(values):
@@ -44,19 +45,27 @@ def features(values):
     return np.arctan(np.column_stack([*logs, np.diff(paths) ** 2]) / 2)
 
 
+def weighted_sums(target, uniforms):
+    """Of 1, and of each feature, with the likelihood as the weight."""
+    values, weight = run_forwards(target, uniforms), 1.0
+    for w, mean, sd in report_laws(target, values):
+        count = target.cases[w]
+        score = (np.log(count or 0.5) - mean) / sd
+        weight = weight * (np.exp(-(score**2) / 2) / sd if count else special.ndtr(score))
+    kept = (weight > 0) & np.isfinite(values["true_count"] * values["R"]).all(axis=1)
+    values = {name: value[kept] for name, value in values.items()}
+    return np.r_[weight[kept].sum(), weight[kept] @ features(values)]
+
+
 @cache
 def moments(name):
     """The features' posterior means, and their errors, from the scatter between scrambles."""
     target, estimates = TARGETS[name], []
     for seed in range(_SCRAMBLES):
-        uniforms = stats.qmc.Sobol(dimensions(target), seed=seed).random(_POINTS) + 2.0**-31
-        values, weight = run_forwards(target, uniforms), 1.0
-        for w, mean, sd in report_laws(target, values):
-            count, law = target.cases[w], stats.norm(mean, sd)
-            weight = weight * (law.pdf(np.log(count)) if count else law.cdf(np.log(0.5)))
-        kept = (weight > 0) & np.isfinite(values["true_count"] * values["R"]).all(axis=1)
-        values = {name: value[kept] for name, value in values.items()}
-        estimates.append(np.average(features(values), axis=0, weights=weight[kept]))
+        sobol = stats.qmc.Sobol(dimensions(target), seed=seed)
+        batches = (sobol.random(_BATCH) + 2.0**-31 for _ in range(_POINTS // _BATCH))
+        sums = sum(weighted_sums(target, uniforms) for uniforms in batches)
+        estimates.append(sums[1:] / sums[0])
     return np.mean(estimates, axis=0), stats.sem(estimates)
 
 

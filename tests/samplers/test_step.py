@@ -7,7 +7,7 @@ from scipy import special, stats
 
 import bayes_rt as rt
 from tests.helpers import ERRORS, WAVE, errors_between, errors_from, weekly
-from tests.samplers.nuts import fit_by_nuts
+from tests.samplers.peers import fit_by_nuts, sample_by
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 COUNT, EXPOSURE = np.array([90.0, 60.0, 160.0]), np.array([80.0, 75.0, 110.0])
@@ -66,8 +66,7 @@ def sampled(draws=2000):
     model, steps = pm.modelcontext(None), [rt.BlockGibbs()]
     if others := [value for value in model.value_vars if value not in steps[0].vars]:
         steps.append(pm.Slice(others))
-    options = {"tune": 200, "chains": 2, "cores": 1, "random_seed": 3}
-    return pm.sample(draws, step=steps, **options, **QUIET).posterior
+    return sample_by(steps, draws, tune=200, random_seed=3).posterior
 
 
 def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():

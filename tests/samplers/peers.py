@@ -1,22 +1,30 @@
-"""NUTS as the check on our step, at a tenth of its usual cost."""
+"""PyMC's own samplers as checks on ours, at a fraction of their usual cost."""
 
 from unittest.mock import patch
 
 import numpy as np
 import pymc as pm
+import pytensor
+from pymc import sample
 from pymc.step_methods.hmc.quadpotential import QuadPotentialFull
 from scipy.special import logit
 
 import bayes_rt as rt
 
 
+def sample_by(steps, *arguments, **options):
+    """`pm.sample`. Only the steps run often enough to be worth compiling, and they are already."""
+    options = {"chains": 2, "cores": 1, "progressbar": False} | options
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        return sample(*arguments, step=steps, **options | {"compute_convergence_checks": False})
+
+
 def fit_by_nuts(counts, like, draws, **options):
     """`rt.fit(sampler="nuts")`, with a dense metric from the posterior `like`.
 
     NUTS is exact under any metric, so a fault in `like` cannot pass to it. Under its own diagonal
-    one, these posteriors take it up to 1,023 gradients a draw.
+    one, these posteriors take it about four times the gradients.
     """
-    sample = pm.sample
 
     def with_metric(*arguments, model, **given):
         columns = []
@@ -24,8 +32,9 @@ def fit_by_nuts(counts, like, draws, **options):
             name = model.values_to_rvs[value].name
             rows = like[name].values.reshape(like.sizes["chain"] * like.sizes["draw"], -1)
             columns.append(logit(rows) if name == "damping" else np.log(rows))
-        step = pm.NUTS(model=model, potential=QuadPotentialFull(np.cov(np.hstack(columns).T)))
-        return sample(*arguments, model=model, step=step, **given)
+        metric = QuadPotentialFull(np.cov(np.hstack(columns).T))
+        step = pm.NUTS(model=model, potential=metric)
+        return sample_by(step, *arguments, model=model, **given)
 
     with patch.object(pm, "sample", with_metric):
         return rt.fit(counts, sampler="nuts", chains=2, draws=draws, tune=60, **options)
