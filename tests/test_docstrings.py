@@ -4,13 +4,25 @@ import doctest
 import inspect
 import re
 import warnings
+from functools import cache
+from pathlib import Path
 
 import pymc  # noqa: F401 - imported within a test, its progress bar keeps that test's stream
 import pytest
 
+import bayes_rt as rt
 from docs.hooks.surface import documented
 
 NAMES = dict(documented())
+
+
+@pytest.fixture(scope="module")
+def fit_once():
+    """`rt.fit`, remembering its fits of a file: most examples start with the same one."""
+    fit, remembered = rt.fit, cache(rt.fit)
+    return lambda counts, **given: (remembered if isinstance(counts, Path) else fit)(
+        counts, **given
+    )
 
 
 def section(text, title):
@@ -28,7 +40,8 @@ def test_each_parameter_and_result_is_described(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_example_runs(name, tmp_path, monkeypatch):
+def test_the_example_runs(name, fit_once, tmp_path, monkeypatch):
+    monkeypatch.setattr(rt, "fit", fit_once)
     monkeypatch.chdir(tmp_path)
     example = section(inspect.getdoc(NAMES[name]), "Examples")
     test = doctest.DocTestParser().get_doctest(example, {}, name, None, None)

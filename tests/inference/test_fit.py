@@ -146,7 +146,7 @@ def scored(tables):
 def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared, model):
     series = pd.read_csv(shared / "reference" / "scenarios.csv").query("series % 17 == 0")
     tables = [
-        quick_fit(weekly(rows["count"].to_numpy()), model=model, draws=300)
+        quick_fit(weekly(rows["count"].to_numpy()), model=model, chains=2, draws=300)
         .summary()
         .assign(truth=rows["R"].to_numpy())
         .tail(24)
@@ -163,7 +163,7 @@ def test_daily_intervals_cover(model):
     tables = []
     for seed, path in enumerate(["wave", "steps", "walk"] * 2):
         epidemic = scenario(path, cases=100, period="day", weeks=14, seed=seed)
-        summary = quick_fit(epidemic["count"], model=model, period="day", draws=200).summary()
-        tables.append(summary.assign(truth=epidemic["true_R"].to_numpy()))
+        fit = quick_fit(epidemic["count"], model=model, period="day", chains=2, draws=300)
+        tables.append(fit.summary().assign(truth=epidemic["true_R"].to_numpy()))
     # Errors run in stretches, so over six series the standard error is near 0.025.
     assert scored(tables)[0] >= 0.95 - 3 * 0.025

@@ -24,7 +24,7 @@ def changed(counts, changes):
 
 
 def by_day(counts, **options):
-    return estimates(daily(counts), period="day", draws=300, **options)
+    return estimates(daily(counts), period="day", chains=2, draws=400, **options)
 
 
 def R_of(weekly_factor):

@@ -25,7 +25,7 @@ def quick_fit(model):
 
 @pytest.fixture
 def estimates(model):
-    return partial(helpers.estimates, model=model, draws=400)
+    return partial(helpers.estimates, model=model, chains=2, draws=500)
 
 
 @pytest.mark.parametrize("odd", [[np.nan, 500], [0, 1000], [0, 500], [-300, 500]], ids=str)

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+from functools import cache, partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -101,20 +102,21 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
+@pytest.fixture(scope="module")
+def context(browser):
+    """One for each set of options: they are slow to start, and the pages store nothing in them."""
+    # West of Greenwich, a date that is taken for local time slips by a day.
+    return cache(partial(browser.new_context, offline=True, timezone_id="America/Los_Angeles"))
+
+
 @pytest.fixture
-def visit(browser):
+def visit(context):
     """Open a page with the network off. The test fails if it logs an error or asks for anything."""
-    faults, contexts = [], []
+    faults, pages = [], []
 
     def visit(path, width=1280, **options):
-        viewport = {"width": width, "height": 900}
-        # West of Greenwich, a date that is taken for local time slips by a day.
-        contexts.append(
-            browser.new_context(
-                viewport=viewport, offline=True, timezone_id="America/Los_Angeles", **options
-            )
-        )
-        page = contexts[-1].new_page()
+        pages.append(page := context(**options).new_page())
+        page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("request", lambda r: r.url != path.as_uri() and faults.append(r.url))
@@ -122,6 +124,6 @@ def visit(browser):
         return page
 
     yield visit
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert faults == []

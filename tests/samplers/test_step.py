@@ -11,7 +11,6 @@ from tests.samplers.peers import fit_by_nuts, sample_by
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 COUNT, EXPOSURE = np.array([90.0, 60.0, 160.0]), np.array([80.0, 75.0, 110.0])
-QUIET = {"progressbar": False, "compute_convergence_checks": False}
 GAPPY = [*WAVE[:6], np.nan, *WAVE[7:10], 0, 1030, *WAVE[12:], 9, 2, 1, *[0] * 12, 6, 9, 15, 22]
 
 
@@ -91,10 +90,7 @@ def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
 def test_the_same_seed_gives_the_same_draws_with_one_core_or_two(step_type, model):
     with rt.build_model(weekly(WAVE), model=model):
         step = step_type(sweeps=3)
-        one, two = (
-            pm.sample(40, tune=40, chains=2, cores=cores, step=step, random_seed=5, **QUIET)
-            for cores in (1, 2)
-        )
+        one, two = (sample_by(step, 40, tune=40, cores=cores, random_seed=5) for cores in (1, 2))
     assert np.array_equal(one.posterior["R"], two.posterior["R"])
     assert not np.array_equal(one.posterior["R"][0], one.posterior["R"][1])
 
