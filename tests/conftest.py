@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 # longer on building these small models, and on optimising their C, than on running them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 users_flags = os.environ.get("PYTENSOR_FLAGS", "")
-os.environ["PYTENSOR_FLAGS"] = f"gcc__cxxflags=-Og,traceback__limit=0,{users_flags}"
+os.environ["PYTENSOR_FLAGS"] = f"gcc__cxxflags=-Og -g0,traceback__limit=0,{users_flags}"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each new process compiles the package again
 gc.set_threshold(100_000)  # with PyMC and Numba loaded, each full collection is slow
 
