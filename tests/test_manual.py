@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pymc  # noqa: F401 - imported within a test, its progress bar keeps that test's stream
+import pytensor
 import pytest
 
 from bayes_rt.inference.parallel import cluster
@@ -81,11 +82,12 @@ def test_the_examples_run(page, files, shell, tmp_path, monkeypatch):
     monkeypatch.setenv("BAYES_RT_DATA", str(files))
     monkeypatch.setattr("requests.get", lambda *_, **__: pytest.fail("an example went online"))
     monkeypatch.setattr("loky.cpu_count", lambda: 1)  # the tests keep every core busy already
-    # What matters here is that they run, and not their Monte Carlo error.
+    # What matters here is that they run: not their Monte Carlo error, nor PyMC's speed.
     monkeypatch.setattr("bayes_rt.inference.runs._DRAWS", 100)
     monkeypatch.setattr("bayes_rt.inference.runs._POOLED_DRAWS", 400)
     monkeypatch.setattr("bayes_rt.posterior.diagnostics.LEAST_ESS", 10)
     monkeypatch.setattr("bayes_rt.posterior.diagnostics.MOST_R_HAT", 1.5)
+    monkeypatch.setattr(pytensor.config, "mode", "FAST_COMPILE")
     namespace = {}
     for language, code in blocks(page):
         if language == "python":

@@ -79,7 +79,7 @@ def test_masses_keep_their_precision_far_in_the_tail(family):
 def test_the_grid_agrees_with_pymc():
     import pymc as pm
 
-    from tests.samplers.peers import sample_by
+    from tests.samplers.peers import BY_NUMBA, sample_by
 
     pairs = outbreak(40, np.random.default_rng(1))
     nodes, weights = np.polynomial.legendre.leggauss(8)
@@ -97,7 +97,7 @@ def test_the_grid_agrees_with_pymc():
             return (pm.math.erfc(-score / 2**0.5) * weights).sum(axis=1)
 
         pm.Potential("pairs", pm.math.log((by(second + 1) - by(second)) / by(DAYS)).sum())
-        trace = sample_by(pm.NUTS(target_accept=0.9), 2000, tune=500, random_seed=1)
+        trace = sample_by(pm.NUTS(target_accept=0.9, **BY_NUMBA), 2000, tune=500, random_seed=1)
     found = rt.fit_delay(pairs, family="lognormal", **TRUNCATED)
     for quantity in ("mean", "sd"):
         below = trace.posterior[quantity].to_numpy()[..., None] < figures(found, quantity)

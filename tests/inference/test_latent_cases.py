@@ -1,15 +1,19 @@
 """Series whose reading nobody would dispute, and which need true counts behind the reports."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import bayes_rt as rt
 from bayes_rt.renewal import COVID_19, reproduction_number
-from tests.helpers import daily, epidemic, estimates, quick_fit, weekly
+from tests import helpers
+from tests.helpers import daily, epidemic, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 WEEKDAYS = np.array([1.3, 1.2, 1.1, 1.1, 1.2, 0.7, 0.4])
+estimates = partial(helpers.estimates, chains=2, draws=500)
 
 
 def noisy(means, sd=0.0, seed=0):
@@ -24,7 +28,7 @@ def changed(counts, changes):
 
 
 def by_day(counts, **options):
-    return estimates(daily(counts), period="day", chains=2, draws=400, **options)
+    return estimates(daily(counts), period="day", **options)
 
 
 def R_of(weekly_factor):

@@ -69,7 +69,7 @@ def test_steady_growth_gives_the_euler_lotka_R(estimates, period, rate):
 @pytest.mark.parametrize(("last", "trend"), [(1.5, "growing"), (0.6, "declining")])
 def test_a_real_change_is_seen_at_once(quick_fit, model, last, trend, seed):
     counts = daily(epidemic([1.0] * 26 * 7 + [last] * 7, np.random.default_rng(seed)))
-    fit = quick_fit(counts)
+    fit = quick_fit(counts, draws=400)
     found = fit.summary()["trend"].iloc[-1]
     assert found == trend or (model, found) == ("latent", f"likely {trend}")
     assert f"cases are {found}" in fit.headline()

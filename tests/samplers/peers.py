@@ -11,6 +11,9 @@ from scipy.special import logit
 
 import bayes_rt as rt
 
+# PyMC 6's default. For a small model, it is also ready much sooner than PyMC 5's C.
+BY_NUMBA = {"compile_kwargs": {"mode": "NUMBA"}}
+
 
 def sample_by(steps, *arguments, **options):
     """`pm.sample`. Only the steps run often enough to be worth compiling, and they are already."""
@@ -33,7 +36,7 @@ def fit_by_nuts(counts, like, draws, **options):
             rows = like[name].values.reshape(like.sizes["chain"] * like.sizes["draw"], -1)
             columns.append(logit(rows) if name == "damping" else np.log(rows))
         metric = QuadPotentialFull(np.cov(np.hstack(columns).T))
-        step = pm.NUTS(model=model, potential=metric)
+        step = pm.NUTS(model=model, potential=metric, max_treedepth=7, early_max_treedepth=7)
         return sample_by(step, *arguments, model=model, **given)
 
     with patch.object(pm, "sample", with_metric):

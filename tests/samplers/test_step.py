@@ -7,7 +7,7 @@ from scipy import special, stats
 
 import bayes_rt as rt
 from tests.helpers import ERRORS, WAVE, errors_between, errors_from, weekly
-from tests.samplers.peers import fit_by_nuts, sample_by
+from tests.samplers.peers import BY_NUMBA, fit_by_nuts, sample_by
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 COUNT, EXPOSURE = np.array([90.0, 60.0, 160.0]), np.array([80.0, 75.0, 110.0])
@@ -64,7 +64,7 @@ def sampled(draws=2000):
     """By the step, and by Slice for whatever it leaves."""
     model, steps = pm.modelcontext(None), [rt.BlockGibbs()]
     if others := [value for value in model.value_vars if value not in steps[0].vars]:
-        steps.append(pm.Slice(others))
+        steps.append(pm.Slice(others, **BY_NUMBA))
     return sample_by(steps, draws, tune=200, random_seed=3).posterior
 
 
