@@ -20,9 +20,11 @@ NAMES = dict(documented())
 def fit_once():
     """`rt.fit`, remembering its fits of a file: most examples start with the same one."""
     fit, remembered = rt.fit, cache(rt.fit)
-    return lambda counts, **given: (remembered if isinstance(counts, Path) else fit)(
-        counts, **given
-    )
+
+    def fit_once(counts, **options):
+        return (remembered if isinstance(counts, Path) else fit)(counts, **options)
+
+    return fit_once
 
 
 def section(text, title):
