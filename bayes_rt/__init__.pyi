@@ -3,9 +3,6 @@ from . import synthetic as synthetic
 from .backtesting.api import backtest as backtest
 from .backtesting.result import Backtest as Backtest
 from .counts import Counts as Counts
-from .delays.api import nowcast as nowcast
-from .delays.pairs import fit_delay as fit_delay
-from .delays.result import Nowcast as Nowcast
 from .distributions import LaplaceAR2 as LaplaceAR2
 from .distributions import ScaledPoisson as ScaledPoisson
 from .errors import ConvergenceWarning as ConvergenceWarning
@@ -17,13 +14,16 @@ from .inference import Fits as Fits
 from .inference import build_model as build_model
 from .inference import fit as fit
 from .inference import fit_regions as fit_regions
+from .intervals import Delay as Delay
+from .intervals import SerialInterval as SerialInterval
+from .intervals.pairs import fit_delay as fit_delay
+from .nowcasting.api import nowcast as nowcast
+from .nowcasting.result import Nowcast as Nowcast
 from .posterior import Fit as Fit
 from .posterior import load as load
 from .posterior.comparison import plot_comparison as plot_comparison
-from .posterior.several import plot_fits as plot_fits
+from .posterior.plot_fits import plot_fits as plot_fits
 from .reading import read_counts as read_counts
-from .renewal import Delay as Delay
-from .renewal import SerialInterval as SerialInterval
 from .samplers.step import BlockGibbs as BlockGibbs
 from .samplers.step import PGdual as PGdual
 

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress
 
 from bayes_rt.errors import InputError
-from bayes_rt.files import written_atomically
+from bayes_rt.writing.files import written_atomically
 
 __all__ = ["fetch"]
 

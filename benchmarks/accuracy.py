@@ -29,8 +29,9 @@ import numpy as np
 import pandas as pd
 
 import bayes_rt as rt
+from bayes_rt.intervals import COVID_19
 from bayes_rt.models import MODELS
-from bayes_rt.renewal import COVID_19, infectiousness
+from bayes_rt.renewal import infectiousness
 from bayes_rt.synthetic import coverage, interval_score, scenario
 from benchmarks.common import parser, print_markdown
 

@@ -13,14 +13,12 @@ import pandas as pd
 from scipy import stats
 
 import bayes_rt as rt
-from bayes_rt.delays.cut_short import periods_cut_short
-from bayes_rt.renewal import COVID_19
+from bayes_rt.nowcasting.cut_short import periods_cut_short
 from bayes_rt.synthetic import coverage, interval_score, scenario
-from bayes_rt.synthetic.epidemic import FIRST_DAY, draw_cases
-from bayes_rt.synthetic.lateness import as_increments
+from bayes_rt.synthetic.studies import LATE, late_outbreak
 from benchmarks.common import local, parser, print_markdown, public
 
-LATE, DELAY = rt.Delay.gamma(5, 3), rt.Delay.gamma(8, 4)
+DELAY = rt.Delay.gamma(8, 4)
 GROWTH = {"growing": 0.03, "flat": 0.0, "falling": -0.03}  # a day
 WEEKDAYS = np.array([0.9, 1.2, 1.15, 1.1, 1.1, 0.85, 0.7])
 
@@ -32,18 +30,8 @@ def summary(counts, **options):
     return fit.summary().set_index("end")
 
 
-def outbreak(growth, seed):
-    """Ten weeks that end on 10, 60 or 400 cases a day, as increments; and their steady R."""
-    rng, weights = np.random.default_rng(seed), COVID_19.daily
-    R = 1 / (weights @ np.exp(-growth * np.arange(1, len(weights) + 1)))
-    history = (10, 60, 400)[seed % 3] * np.exp(growth * np.arange(-70 - len(weights), -70))
-    cases, _ = draw_cases(np.full(70, R), weights, history, rng)
-    series = pd.DataFrame({"count": cases}, pd.date_range(FIRST_DAY, periods=70, name="date"))
-    return as_increments(series, 1, LATE.daily, rng).reset_index(), R
-
-
 def last_R(course, period, told, seed):
-    table, R = outbreak(GROWTH[course], seed)
+    table, R = late_outbreak(GROWTH[course], seed)
     counts, options = table.groupby("date")["count"].sum(), {"period": period}
     if told == "revisions":
         counts = rt.read_counts(table[["date", "report_date", "count"]])

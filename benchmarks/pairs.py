@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 import bayes_rt as rt
-from bayes_rt.renewal.families import FAMILIES
-from bayes_rt.renewal.serial_interval import interval_of
+from bayes_rt.intervals.families import FAMILIES
+from bayes_rt.intervals.serial_interval import interval_of
 from bayes_rt.synthetic import coverage
 from bayes_rt.synthetic.epidemic import draw_cases
 from benchmarks.common import local, parser, print_markdown

@@ -24,7 +24,7 @@ import pandas as pd
 import bayes_rt as rt
 from bayes_rt.estimators import raw
 from bayes_rt.estimators.solvers import Solution
-from bayes_rt.renewal import COVID_19
+from bayes_rt.intervals import COVID_19
 from bayes_rt.synthetic import Truth, jaccard, snr
 from benchmarks.common import local, parser, print_markdown, public
 

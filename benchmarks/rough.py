@@ -13,8 +13,7 @@ import pandas as pd
 
 import bayes_rt as rt
 from bayes_rt.synthetic import coverage, interval_score, scenario
-from bayes_rt.synthetic.epidemic import draw_cases
-from bayes_rt.synthetic.rough import FAULTS, rough_scenario
+from bayes_rt.synthetic.studies import rough_series, small_outbreaks
 from benchmarks.common import parser, print_markdown, public
 
 MODELS = ("latent", "robust")
@@ -30,12 +29,6 @@ def intervals(counts, model, **options):
     return table.reindex(index=counts.index, columns=["lower", "upper"]).astype(float)
 
 
-def rough_series(step):
-    grid = itertools.product(range(6), ("wave", "steps", "kinks", "surge"), (300, 10_000), FAULTS)
-    for seed, (_, *kind) in list(enumerate(grid))[::step]:
-        yield rough_scenario(*kind, np.random.default_rng(seed))
-
-
 def simulated(period, cases, repeats, weeks, size=None):
     """With a `size`, each report is negative binomial about the day's cases. None dies out."""
     paths = itertools.cycle(WEEKLY_PATHS if period == "week" else DAILY_PATHS)
@@ -46,20 +39,6 @@ def simulated(period, cases, repeats, weeks, size=None):
                 chance = size / (size + series["count"])
                 series["count"] = np.random.default_rng(seed).negative_binomial(size, chance)
             yield series
-
-
-def outbreaks(number, period):
-    """Six weeks from 1 to 8 seeds, at a steady R of 1.2 to 2.5, that come to 20 to 200 cases."""
-    rng, diseases = np.random.default_rng(0), itertools.cycle(("ebola", "covid-19", "measles"))
-    for disease in itertools.islice(diseases, number):
-        weights, cases = rt.SerialInterval.of_disease(disease).daily, np.zeros(1)
-        while not 20 <= cases.sum() <= 200:
-            R, seeds = rng.uniform(1.2, 2.5), rng.integers(1, 9)
-            history = np.r_[np.zeros(len(weights)), seeds]
-            cases = np.r_[seeds, draw_cases(np.full(41, R), weights, history, rng)[0]]
-        counts = pd.Series(cases, pd.date_range("2024-01-01", periods=42), float)
-        counts = counts if period == "day" else counts.resample("W-SUN").sum()
-        yield counts.to_frame("count").assign(true_R=R, disease=disease)
 
 
 def rises(weeks):
@@ -144,8 +123,8 @@ def main():
         ("of 10 cases a week", some(simulated("week", 10, 240, 30)), "week", 6),
         ("of 3 cases a day", some(simulated("day", 3, 45, 16)), "day", 4),
         ("negative binomial, by day", some(simulated("day", 100, 30, 16, size=10)), "day", 4),
-        ("outbreaks, by week", some(outbreaks(150, "week")), "week", 0),
-        ("outbreaks, by day", some(outbreaks(90, "day")), "day", 0),
+        ("outbreaks, by week", some(small_outbreaks(150, "week")), "week", 0),
+        ("outbreaks, by day", some(small_outbreaks(90, "day")), "day", 0),
     ]
     with joblib.Parallel(asked.jobs) as run:
         print_markdown(pd.DataFrame([row for each in sets for row in compare(run, *each)]))

@@ -23,7 +23,7 @@ from bayes_rt.estimators.regions import prepare
 from bayes_rt.estimators.settings import Estimator
 from bayes_rt.estimators.solvers import Problem, chambolle_pock, interior_point
 from bayes_rt.geography import match_regions, read_map, touching
-from bayes_rt.renewal import COVID_19
+from bayes_rt.intervals import COVID_19
 from benchmarks.common import parser, print_markdown, public
 
 ILE_DE_FRANCE = ["75", "77", "78", "91", "92", "93", "94", "95"]

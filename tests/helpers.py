@@ -10,9 +10,9 @@ from arviz_stats.base import array_stats
 import bayes_rt as rt
 from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.pipeline import periods_of
+from bayes_rt.intervals import COVID_19
 from bayes_rt.models import MODELS
 from bayes_rt.reading import as_counts
-from bayes_rt.renewal import COVID_19
 
 # A statistical check fails beyond this many Monte Carlo errors.
 ERRORS = 4.5

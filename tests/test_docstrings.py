@@ -11,7 +11,7 @@ import pymc  # noqa: F401 - imported within a test, its progress bar keeps that 
 import pytest
 
 import bayes_rt as rt
-from docs.hooks.surface import documented
+from tests.surface import documented
 
 NAMES = dict(documented())
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import bayes_rt
-from docs.hooks.surface import members, public_names
+from tests.surface import members, public_names
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")

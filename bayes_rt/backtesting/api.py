@@ -36,7 +36,8 @@ def backtest(
     """What each of the last periods would have said, beside hindsight.
 
     Each row is the headline of `fit` with that `end` and the same seed. With revisions, that fit
-    sees only what had been reported by then.
+    sees only what had been reported by then. It sees no later value of a covariate, and leaves out
+    a breakpoint that was still to come.
 
     Parameters
     ----------
@@ -75,7 +76,7 @@ def backtest(
     ends, regions = _ends(counts, settings, periods), counts.by_region()
     days = [_as_of(counts, end) for end in ends]
     tasks = [
-        (own, replace(settings, end=end.date().isoformat()), day)
+        (own, replace(settings, end=end.date().isoformat()), day, end == ends[-1])
         for own in regions.values()
         for end, day in zip(ends, days, strict=True)
     ]

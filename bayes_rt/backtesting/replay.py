@@ -1,19 +1,20 @@
 """One earlier fit, and its row beside the latest fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
 from bayes_rt.backtesting.baseline import PROBABILITIES, same_as_before, score
+from bayes_rt.common.arrays import Floats
+from bayes_rt.common.levels import interval_ends
 from bayes_rt.counts import Counts
 from bayes_rt.counts.flags import Flag, has
 from bayes_rt.counts.periods import NEARLY_ALL
 from bayes_rt.errors import InputError
 from bayes_rt.inference.pipeline import sample_posterior
-from bayes_rt.levels import interval_ends
+from bayes_rt.models.latent.predictors import UnidentifiedEffectError
 from bayes_rt.posterior.prediction import projected_draws
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.summary import flagged_summary, supported
@@ -40,10 +41,22 @@ class Said:
     ahead: Floats | None
 
 
-def what_was_said(counts: Counts, settings: Settings, as_of: pd.Timestamp | None) -> Said:
-    """A worker's task."""
+def what_was_said(
+    counts: Counts, settings: Settings, as_of: pd.Timestamp | None, latest: bool
+) -> Said:
+    """A worker's task. It sees no later covariate, and no effect that has yet to show itself."""
     known = counts if as_of is None else counts.as_of(as_of)
-    posterior = sample_posterior(known, settings, in_pymc=False)
+    settings = settings.of(counts)
+    if settings.covariates:
+        settings = replace(
+            settings, covariates=settings.covariates.until(pd.Timestamp(settings.end))
+        )
+    try:
+        posterior = sample_posterior(known, settings)
+    except UnidentifiedEffectError as error:
+        if latest:
+            raise
+        return what_was_said(counts, settings.without_effect(error.effect), as_of, latest)
     summary, rng = flagged_summary(posterior, settings.level), np.random.default_rng(settings.seed)
     try:
         return Said(

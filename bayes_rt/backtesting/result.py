@@ -11,7 +11,7 @@ from bayes_rt.backtesting.verdict import verdict
 from bayes_rt.counts.names import find_name
 from bayes_rt.errors import InputError
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.text import printable
+from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,8 +15,8 @@ from bayes_rt.cli import commands
 from bayes_rt.cli.groups import with_option_groups
 from bayes_rt.cli.output import allow_any_text, tell
 from bayes_rt.cli.repeats import StrictCommand
+from bayes_rt.common.process import collect_seldom
 from bayes_rt.errors import ConvergenceWarning, InputError
-from bayes_rt.process import collect_seldom
 
 _INTERRUPTED = 130
 

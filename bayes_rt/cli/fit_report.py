@@ -1,8 +1,10 @@
 """What `bayes-rt fit` prints and draws."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from bayes_rt.cli.fit_options import Output
@@ -10,16 +12,16 @@ from bayes_rt.cli.output import print_result, print_table, ranges, tell
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.periods import last_period_end
-from bayes_rt.delays.notes import said_once
 from bayes_rt.errors import InputError
 from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.nowcasting.notes import said_once
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.summary import COLUMNS, supported
-from bayes_rt.tables import write_table
-from bayes_rt.text import printable
+from bayes_rt.writing.tables import write_table
+from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
     from bayes_rt.plots.sheet import Sheet
@@ -98,7 +100,9 @@ class FitReport:
         elif style != "table":
             print_result(summary if ahead is None else _with_projection(summary, ahead), style)
         elif not summary.empty:
-            self._print_for_people(summary, ahead)
+            self._print_for_people(summary, batch.effects(), ahead)
+        if style != "table" and self._settings.effects and self._folder is None:
+            tell("The effects are left out of this format. --out DIR saves them as effects.csv.")
         for region, reason in failures.items():
             tell(f"{region} failed: {reason}")
 
@@ -145,7 +149,9 @@ class FitReport:
         else:
             save_plot(regions_figure(summary, self._settings, None)[0], path)
 
-    def _print_for_people(self, summary: pd.DataFrame, ahead: pd.DataFrame | None) -> None:
+    def _print_for_people(
+        self, summary: pd.DataFrame, effects: pd.DataFrame, ahead: pd.DataFrame | None
+    ) -> None:
         level, one_region = self._settings.level, self._one_region
         date = "week to" if self._settings.period == "week" else "day"
         interval = f"{level * 100:g}% interval"
@@ -168,8 +174,19 @@ class FitReport:
         where = f"Region: {summary['region'].iloc[0]}. " if one_region else ""
         print(printable(where + self._basis()), end="\n\n")
         print_table(table.drop(columns=hidden), _FORMATS)
+        if not effects.empty:
+            print("\nWhat multiplies R: a step on a date, or one more unit of a covariate:\n")
+            digits = _digits_for(effects["lower"], effects["upper"])
+            table = effects[["region", "effect", "ratio"]].assign(
+                **{interval: ranges(effects["lower"], effects["upper"], digits)},
+                **{"P(fall)": effects["p_fall"]},
+            )
+            print_table(table.drop(columns=hidden), {"ratio": digits, "P(fall)": ".2f"})
         if ahead is not None:
-            print("\nProjection, if R goes on as its prior says:\n")
+            scenario = ", with the covariates' later or last values" * bool(
+                self._settings.covariates
+            )
+            print(f"\nProjection, if R goes on as its prior says{scenario}:\n")
             table = pd.DataFrame(
                 {
                     "region": ahead["region"],
@@ -183,6 +200,12 @@ class FitReport:
             print_table(table.drop(columns=hidden), _FORMATS)
         if self._only:
             print(f"\n{self._only.headline()}")
+
+
+def _digits_for(lower: pd.Series, upper: pd.Series) -> str:
+    """Enough to tell the ends apart: one unit of a covariate may do very little."""
+    narrowest = np.clip((upper - lower).min(), 1e-12, 0.1)
+    return f"#.{2 + math.ceil(-math.log10(narrowest))}g"
 
 
 def _latest(summary: pd.DataFrame) -> pd.DataFrame:

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayes_rt.plots.style import save_plot
-from bayes_rt.tables import write_table
-from bayes_rt.text import file_stem
+from bayes_rt.writing.tables import write_table
+from bayes_rt.writing.text import file_stem
 
 
 def write_results(

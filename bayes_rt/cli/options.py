@@ -15,7 +15,7 @@ from bayes_rt.cli.output import tell
 from bayes_rt.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_rt.renewal import Delay, SerialInterval
+    from bayes_rt.intervals import Delay, SerialInterval
 
 _NUMBER = r" *-?(\d+\.?\d*|\.\d+) *"
 _FIGURES, _TABLES = (".png", ".pdf", ".svg"), (".csv", ".json")
@@ -107,7 +107,7 @@ class Interval:
 
         `as_of` is the command's own, which holds for pairs too unless they have theirs.
         """
-        from bayes_rt.renewal import COVID_19, SerialInterval
+        from bayes_rt.intervals import COVID_19, SerialInterval
 
         by_moments = self.si_mean is not None or self.si_sd is not None
         if by_moments + (self.disease is not None) + len(self.files) > 1:
@@ -137,7 +137,7 @@ class Interval:
 
 
 def _interval_from_weights(path: Path, first_lag: int | None) -> "SerialInterval":
-    from bayes_rt.renewal import SerialInterval
+    from bayes_rt.intervals import SerialInterval
 
     weights = _read_weights(path, 1 if first_lag is None else first_lag)
     with warnings.catch_warnings(record=True, action="always") as doubts:
@@ -150,8 +150,8 @@ def _interval_from_weights(path: Path, first_lag: int | None) -> "SerialInterval
 def _interval_from_pairs(
     path: Path, as_of: str | None, counts_as_of: str | None, family: str | None
 ) -> "SerialInterval":
-    from bayes_rt.delays.pairs import fit_delay
-    from bayes_rt.reading.pairs import OtherClockError
+    from bayes_rt.intervals.pairs import fit_delay
+    from bayes_rt.reading.pairs.events import OtherClockError
 
     def reworded(message: object) -> str:
         """Advice must name the options that this command has."""
@@ -180,7 +180,7 @@ def delay_from(texts: list[str], disease: str | None) -> "Delay | None":
 
 
 def _delay(text: str, disease: str | None) -> "Delay":
-    from bayes_rt.renewal import Delay
+    from bayes_rt.intervals import Delay
 
     family, _, figures = text.strip().casefold().replace("log-normal", "lognormal").partition(":")
     if family == "incubation":

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from bayes_rt.text import printable
+from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ def tell(message: str) -> None:
 
 def print_result(table: "pd.DataFrame", style: str) -> None:
     """Print a result in the style that `--format` names."""
-    from bayes_rt import tables
+    from bayes_rt.writing import tables
 
     if style == "table":
         print_table(table)

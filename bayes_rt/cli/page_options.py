@@ -7,8 +7,7 @@ from typing import Annotated
 from bayes_rt.cli.late_options import InfectionDelay
 from bayes_rt.cli.options import option
 from bayes_rt.errors import InputError
-
-POINT_ESTIMATORS = ("joint", "spatial")
+from bayes_rt.pages import POINT_ESTIMATORS
 
 
 @dataclass(frozen=True)

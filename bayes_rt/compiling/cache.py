@@ -20,11 +20,10 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from bayes_rt.files import WriteError, written_atomically
+from bayes_rt.compiling.sources import sources_of
+from bayes_rt.writing.files import WriteError, written_atomically
 
 _PACKAGE = Path(__file__).parents[1]
-# Beside a function's own folder, what may be compiled into it.
-_SHARED = ("compiling/*.py", "samplers/*.py", "renewal/laws.py")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _COMPILING = "Compiling: up to half a minute, this once."
 _UNSAVED = (
@@ -76,14 +75,9 @@ class Cache(NullCache):
 
     @cached_property
     def _source(self) -> tuple[str, ...]:
-        own = Path(self._function.__code__.co_filename).parent
-        return self._function.__module__, _digest(own), numba.__version__, sys.version
-
-
-@cache
-def _digest(folder: Path) -> str:
-    paths = [*sorted(folder.glob("*.py")), *(p for s in _SHARED for p in sorted(_PACKAGE.glob(s)))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+        files = sources_of(Path(self._function.__code__.co_filename), _PACKAGE)
+        digest = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+        return self._function.__module__, digest, numba.__version__, sys.version
 
 
 @cache

@@ -7,7 +7,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.counts.names import counted
 
 

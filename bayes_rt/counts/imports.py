@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Bools
+from bayes_rt.common.arrays import Bools
 from bayes_rt.counts.reports import Counts
 
 _RECENT = pd.Timedelta(days=28)

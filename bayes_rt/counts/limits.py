@@ -13,6 +13,7 @@ REGIONS = 100_000
 REPORTS = 40_000_000
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 SPAN_YEARS = 100
+LONGEST_LAG = 730  # days, of a serial interval or a delay
 
 
 def check(amount: int, limit: int, what: str, way_out: str = "Split it, or cut it down.") -> None:

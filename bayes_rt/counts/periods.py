@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.counts.dates import DAYS_IN, Day, Period, as_day
 from bayes_rt.counts.reports import Counts
 from bayes_rt.errors import InputError
@@ -26,7 +26,7 @@ class Pending:
         The count so far, without what came later than the longest delay that is allowed for.
     whole : array of bool
         Whether that count has all its days.
-    completeness, doubt : array
+    completeness, variance : array
         The share of the final count that is expected in it, NaN if nothing tells; and the variance
         of its logarithm, widened because neighbours' errors move together.
     expected : array
@@ -39,7 +39,7 @@ class Pending:
     count: Floats
     whole: Bools
     completeness: Floats
-    doubt: Floats
+    variance: Floats
     expected: Floats
     flags: Ints
     notes: tuple[str, ...]

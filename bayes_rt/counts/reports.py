@@ -9,7 +9,7 @@ from bayes_rt.counts.dates import Day, Period, as_day
 from bayes_rt.counts.names import counted, find_name, listed, matches
 from bayes_rt.counts.revisions import Revisions
 from bayes_rt.errors import InputError
-from bayes_rt.text import printable
+from bayes_rt.writing.text import printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from pymc.logprob.transforms import LogTransform
 from pytensor.link.numba.dispatch.random import numba_core_rv_funcify
 from pytensor.tensor.random.op import RandomVariable
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.errors import InputError
 from bayes_rt.renewal.laws import MOST_CASES, draw_scaled_poisson, prior_order
 

@@ -9,8 +9,6 @@ import pandas as pd
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day
 from bayes_rt.counts.periods import to_periods
-from bayes_rt.delays.lateness import Lateness, progress_of
-from bayes_rt.delays.notes import said_once
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.estimators.epiestim import baseline_rows
 from bayes_rt.estimators.notes import (
@@ -23,8 +21,10 @@ from bayes_rt.estimators.penalized import solve_regions
 from bayes_rt.estimators.regions import prepare, with_reported
 from bayes_rt.estimators.result import Estimate
 from bayes_rt.estimators.settings import Estimator, Penalty
+from bayes_rt.intervals import Delay, SerialInterval, chosen_interval
+from bayes_rt.nowcasting.lateness import Lateness, reporting_of
+from bayes_rt.nowcasting.notes import said_once
 from bayes_rt.reading.inputs import CountsSource, counts_from
-from bayes_rt.renewal import Delay, SerialInterval, chosen_interval
 
 if TYPE_CHECKING:
     from bayes_rt.geography import Pairs
@@ -142,7 +142,7 @@ def estimate(
     lateness, late = Lateness(reporting_delay, incomplete), {}
     for name, given in counts.by_region().items():
         try:
-            late[name] = progress_of(given, lateness, end)
+            late[name] = reporting_of(given, lateness, end)
             own = late[name].settled()
             if method in ("cori", "nash"):
                 periods = to_periods(own, "week" if method == "nash" else "day", end, week_ends)

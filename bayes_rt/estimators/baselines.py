@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.mending import interpolate
-from bayes_rt.renewal import SerialInterval, cori_weights, infectiousness, reproduction_number
+from bayes_rt.intervals import SerialInterval, cori_weights
+from bayes_rt.renewal import infectiousness, reproduction_number
 
 _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 0.2
 _WINDOW = 7

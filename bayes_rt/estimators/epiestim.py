@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Bools
+from bayes_rt.common.arrays import Bools
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.counts.mending import filled_imports
 from bayes_rt.counts.periods import Periods
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.baselines import cori, nash
 from bayes_rt.estimators.regions import remarks_as_given, require_counts
-from bayes_rt.renewal import SerialInterval
+from bayes_rt.intervals import SerialInterval
 
 
 def baseline_rows(

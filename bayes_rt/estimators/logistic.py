@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.errors import InputError

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayes_rt.arrays import Bools, Floats
+from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.mending import LIMITS, Mended, mend
 from bayes_rt.counts.periods import Periods, to_periods

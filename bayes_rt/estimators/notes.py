@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Bools
+from bayes_rt.common.arrays import Bools
 from bayes_rt.counts.names import listed
 from bayes_rt.estimators.regions import Region
 from bayes_rt.estimators.settings import DEFAULTS, flag

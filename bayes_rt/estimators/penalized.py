@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.regions import Region
 from bayes_rt.estimators.settings import DEFAULTS, Estimator

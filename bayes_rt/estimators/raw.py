@@ -6,7 +6,7 @@ and results cover the days after them.
 
 import numpy as np
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.estimators.series import globally_scaled, median_filtered
 from bayes_rt.estimators.solvers import SOLVERS, Solution
 

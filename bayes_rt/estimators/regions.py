@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Bools, Floats
+from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day
 from bayes_rt.counts.mending import filled_imports, mend
 from bayes_rt.counts.periods import Periods, to_periods
-from bayes_rt.delays.progress import Progress
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.lumps import lone_spikes, spread_lumpy_weeks
 from bayes_rt.estimators.series import (
@@ -20,6 +19,7 @@ from bayes_rt.estimators.series import (
     median_filtered,
 )
 from bayes_rt.estimators.settings import Estimator
+from bayes_rt.nowcasting.completeness import Reporting
 from bayes_rt.renewal import infectiousness
 
 _FEWEST_DAYS = 2
@@ -82,11 +82,11 @@ def prepare(
     return Region(periods.region, periods.ends[history:], reported, series, remarks)
 
 
-def with_reported(rows: pd.DataFrame, progress: Progress) -> pd.DataFrame:
+def with_reported(rows: pd.DataFrame, reporting: Reporting) -> pd.DataFrame:
     """Show the counts as they were reported, not as they were made up for late reports."""
-    if progress.as_reported:
+    if reporting.as_reported:
         return rows
-    days = to_periods(progress.shown, "day")
+    days = to_periods(reporting.shown, "day")
     count = days.daily[days.ends.get_indexer(rows["date"]), 0]
     if "outlier" in rows:
         rows = rows.assign(outlier=rows["outlier"] + count - rows["count"])

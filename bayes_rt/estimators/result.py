@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bayes_rt.errors import InputError
-from bayes_rt.renewal import SerialInterval
+from bayes_rt.intervals import SerialInterval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -131,7 +131,7 @@ class Estimate:
         if region not in regions:
             raise InputError(f"Name one of the regions to plot, as in plot({regions[0]!r}).")
         rows = self._table[self._table["region"] == region]
-        return plot_estimate(rows, self.method, self.serial_interval, axes)
+        return plot_estimate(rows, self.method, str(self.serial_interval), axes)
 
     def __repr__(self) -> str:
         return f"<Estimate: {self._headline()}>"

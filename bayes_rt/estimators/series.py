@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bayes_rt.arrays import Bools, Floats
+from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.counts.mending import interpolate
 from bayes_rt.estimators.solvers import Problem
 from bayes_rt.renewal import renormalised_infectiousness

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
 
+from bayes_rt.common.levels import checked_level
 from bayes_rt.errors import InputError
 from bayes_rt.estimators.solvers import SOLVERS
-from bayes_rt.levels import checked_level
 
 Penalty = float | Literal["auto"]
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.estimators.series import DailySeries
 from bayes_rt.estimators.settings import DEFAULTS, Penalty
 from bayes_rt.estimators.solvers import Problem, interior_point

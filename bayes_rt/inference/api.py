@@ -1,25 +1,28 @@
 """`fit` and `build_model`."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
-from bayes_rt.arrays import Seed
+from bayes_rt.common.arrays import Seed
 from bayes_rt.counts.dates import Day, Period, as_day
-from bayes_rt.delays.cut_short import CUT_SHORT
 from bayes_rt.errors import InputError
 from bayes_rt.inference.limits import check_settings
 from bayes_rt.inference.pipeline import periods_of, sample_posterior
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.intervals import Delay, SerialInterval, chosen_interval
 from bayes_rt.models import MODELS, Priors, default_for
+from bayes_rt.nowcasting.cut_short import CUT_SHORT
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.diagnostics import warn_unless_converged
 from bayes_rt.posterior.settings import Settings
+from bayes_rt.reading.covariates import read_covariates
+from bayes_rt.reading.formats.containers import TableSource
 from bayes_rt.reading.inputs import READING_OPTIONS, CountsSource, counts_from
-from bayes_rt.renewal import Delay, SerialInterval, chosen_interval
 
 
 def fit(
@@ -47,11 +50,15 @@ def fit(
     reporting_delay: Delay | None = None,
     incomplete: int | None = None,
     max_delay: int | None = None,
+    breakpoints: Day | Sequence[Day] | None = None,
+    covariates: TableSource | None = None,
     initvals: Mapping[str, ArrayLike] | None = None,
     progress: bool | None = None,
     **reading: Any,
 ) -> Fit:
     """Estimate one region's R, with intervals.
+
+    It calls the compiled sampler directly, and loads PyMC only for `sampler="nuts"`.
 
     Parameters
     ----------
@@ -95,6 +102,11 @@ def fit(
         complete, whatever their revisions or flags.
     max_delay : int, optional
         With revisions, ignore what was reported over so many days late.
+    breakpoints : list of dates, optional
+        Days on which R may step. `Fit.effects` says by how much it did.
+    covariates : data frame or path, optional
+        Numeric columns by day or week, and by region if there is such a column. Each may multiply
+        R, and must be known throughout the window. Later rows are a scenario for projections.
     initvals : dict, optional
         Starting values by variable, in place of the scattered MAP estimate.
     progress : bool, optional
@@ -157,10 +169,12 @@ def fit(
         reporting_delay=reporting_delay,
         incomplete=incomplete,
         max_delay=max_delay,
+        breakpoints=breakpoints,
+        covariates=covariates,
     )
     read = counts_from(counts, reading, start, one=True)
     with progress_bar("Sampling", progress) as bar:
-        posterior = sample_posterior(read, settings, in_pymc=True, initvals=initvals, bar=bar)
+        posterior = sample_posterior(read, settings, initvals=initvals, bar=bar)
     warn_unless_converged(posterior, stacklevel=3)
     if CUT_SHORT in posterior.ensemble.notes:
         warnings.warn(CUT_SHORT, stacklevel=2)
@@ -194,7 +208,7 @@ def build_model(counts: CountsSource, **options: Any) -> Any:
     for of_sampling_alone in ("initvals", "progress"):
         options.pop(of_sampling_alone, None)
     read = counts_from(counts, reading_options(options), options.get("start"), one=True)
-    settings = settings_from(**options)
+    settings = settings_from(**options).of(read)
     if settings.uncertain:
         raise InputError("One model needs a serial interval and delay with no standard errors.")
     model, periods = MODELS[settings.model], periods_of(read, settings)
@@ -215,6 +229,9 @@ def settings_from(**options: Any) -> Settings:
             options[name] = as_day(options[name], name).date().isoformat()
     if isinstance(options.get("seed"), np.random.Generator):
         options["seed"] = int(options["seed"].integers(2**63))
+    options["breakpoints"] = _days(options.get("breakpoints"))
+    if options.get("covariates") is not None:
+        options["covariates"] = read_covariates(options["covariates"])
     disease = options.pop("disease", None)
     options["serial_interval"] = chosen_interval(options.get("serial_interval"), disease)
     if options.get("period") == "day" and options.get("week_ends") is not None:
@@ -224,3 +241,9 @@ def settings_from(**options: Any) -> Settings:
     settings = Settings(**options, priors=priors)
     check_settings(settings)
     return settings
+
+
+def _days(given: Any) -> tuple[str, ...]:
+    """None, one date or several, as ISO text in order."""
+    days = [] if given is None else given if is_list_like(given) else [given]
+    return tuple(sorted(as_day(day, "breakpoint").date().isoformat() for day in days))

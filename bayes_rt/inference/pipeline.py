@@ -11,18 +11,18 @@ import pandas as pd
 from bayes_rt import __version__
 from bayes_rt.counts import Counts
 from bayes_rt.counts.periods import Periods, window_days
-from bayes_rt.delays.lateness import progress_of
 from bayes_rt.errors import InputError
 from bayes_rt.inference import limits
 from bayes_rt.inference.progress import SILENT, Bar
 from bayes_rt.inference.runs import KernelRun, Run, kept_draws, sample_until_converged
 from bayes_rt.inference.starts import with_initvals
+from bayes_rt.intervals import Delay, SerialInterval
+from bayes_rt.intervals.delay import draw_delays
+from bayes_rt.intervals.serial_interval import draw_intervals
 from bayes_rt.models import MODELS
+from bayes_rt.nowcasting.lateness import reporting_of
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.renewal import Delay, SerialInterval
-from bayes_rt.renewal.delay import draw_delays
-from bayes_rt.renewal.serial_interval import draw_intervals
 from bayes_rt.samplers.chain import Point
 
 
@@ -30,11 +30,10 @@ def sample_posterior(
     counts: Counts,
     settings: Settings,
     *,
-    in_pymc: bool,
     initvals: Point | None = None,
     bar: Bar = SILENT,
 ) -> Posterior:
-    """Without `in_pymc` the kernel runs by itself, which gives the same draws with less set-up."""
+    settings = settings.of(counts)
     model, periods = MODELS[settings.model], periods_of(counts, settings)
     identity = fingerprint(periods, settings)
     if settings.seed is None:
@@ -43,13 +42,15 @@ def sample_posterior(
     limits.check_periods(int(periods.since(settings.start).sum()))
     intervals, delays = _members(settings, rng)
     ensemble = model.prepare(periods, replace(settings.request, delays=delays), intervals)
+    if settings.covariates:
+        ensemble = replace(ensemble, notes=settings.covariates.notes + ensemble.notes)
     if periods.pending:
         ensemble = replace(ensemble, notes=periods.pending.notes + ensemble.notes)
     members = ensemble.members
     limits.check_size(
         settings.chains * len(members), kept_draws(settings, len(members)), len(ensemble.ends)
     )
-    run_type = _run_type(settings.sampler, in_pymc and len(members) == 1)
+    run_type = _run_type(settings.sampler)
     runs = []
     for inputs, stream in zip(members, rng.spawn(len(members)), strict=True):
         starts = with_initvals(model.starts(inputs, settings.chains, stream), initvals)
@@ -76,8 +77,8 @@ def check_window(counts: Counts, settings: Settings) -> None:
 
 def periods_of(counts: Counts, settings: Settings) -> Periods:
     check_window(counts, settings)
-    progress = progress_of(counts, settings.lateness, settings.end)
-    return progress.periods(settings.period, settings.end, settings.week_ends)
+    reporting = reporting_of(counts, settings.lateness, settings.end)
+    return reporting.periods(settings.period, settings.end, settings.week_ends)
 
 
 def fingerprint(periods: Periods, settings: Settings) -> str:
@@ -91,7 +92,7 @@ def fingerprint(periods: Periods, settings: Settings) -> str:
             pending.reported,
             pending.count,
             pending.completeness,
-            pending.doubt,
+            pending.variance,
             pending.flags,
         ]
     for values in arrays:
@@ -113,17 +114,16 @@ def _members(
     return intervals * (size // len(intervals)), [delays[index % len(delays)] for index in order]
 
 
-def _run_type(sampler: str, in_pymc: bool) -> Callable[..., Run]:
-    if sampler != "nuts" and not in_pymc:
+def _run_type(sampler: str) -> Callable[..., Run]:
+    """Only NUTS needs PyMC."""
+    if sampler != "nuts":
         return KernelRun
     try:
         import bayes_rt.distributions  # noqa: F401 - it loads the rest of PyTensor
-        from bayes_rt.inference.pymc_runs import NutsRun, StepRun
+        from bayes_rt.inference.nuts import NutsRun
     except (OSError, ValueError) as error:  # PyTensor and ArviZ write in the home folder
-        if sampler != "nuts":
-            return KernelRun
         raise InputError(f"NUTS needs PyMC, which cannot start here: {error}") from error
-    return NutsRun if sampler == "nuts" else StepRun
+    return NutsRun
 
 
 def _until(counts: Counts, settings: Settings) -> Counts:

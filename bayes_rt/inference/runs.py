@@ -8,7 +8,6 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
 from bayes_rt.inference.progress import Bar
 from bayes_rt.models import Draws, Inputs, Model
 from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing
@@ -91,7 +90,7 @@ class KernelRun:
         rng: np.random.Generator,
     ) -> None:
         assert model.kernel, "Settings allows only the samplers that a model serves"
-        self.model, self.inputs = model, inputs
+        self.model = model
         self.chains = [
             model.kernel.chain(inputs, sampler, start, stream)
             for start, stream in zip(starts, rng.spawn(len(starts)), strict=True)
@@ -100,34 +99,29 @@ class KernelRun:
         self.work = self.sweeps * len(inputs.ends) * self.chains[0].cost
 
     def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
-        kept = [
-            record for tuning, record in self.records(tune, draws, stride, report) if not tuning
-        ]
-        variables = self.chains[0].named(self._by_chain([record.values for record in kept]))
+        kept = list(self._records(tune, draws, stride, report))
+        values, rows = (
+            np.concatenate(batches).reshape(len(self.chains), draws, -1)
+            for batches in zip(*kept, strict=True)
+        )
+        variables, statistics = self.chains[0].named(values), self.chains[0].statistics
         return (
-            {name: variables[name].copy() for name in self.model.variables},
-            self.named_statistics([record.statistics for record in kept]),
+            {name: variables[name].copy() for name in self.model.variables if name in variables},
+            {name: rows[..., STATISTICS.index(name)].copy() for name in statistics},
         )
 
-    def records(
-        self, tune: int, draws: int, stride: int, report: Report
-    ) -> Iterator[tuple[bool, Record]]:
-        """Each chain's draws in turn, a batch at a time, with whether they were for tuning."""
+    def _records(self, tune: int, draws: int, stride: int, report: Report) -> Iterator[Record]:
+        """Each chain's kept draws in turn, a batch at a time."""
         batch, done = max(_WORK_A_CALL // (stride * self.work), 1), 0
         for chain in self.chains:
             for total, tuning in ((tune, True), (draws, False)):
                 for first in range(0, total, batch):
                     size = min(batch, total - first)
-                    yield tuning, chain.advance(size, self.sweeps * stride, tuning)
+                    record = chain.advance(size, self.sweeps * stride, tuning)
                     done += size
                     report(done / (len(self.chains) * (tune + draws)))
-
-    def named_statistics(self, batches: list[Floats]) -> Draws:
-        rows, names = self._by_chain(batches), self.chains[0].statistics
-        return {name: rows[..., STATISTICS.index(name)].copy() for name in names}
-
-    def _by_chain(self, batches: list[Floats]) -> Floats:
-        return np.concatenate(batches).reshape(len(self.chains), -1, batches[0].shape[1])
+                    if not tuning:
+                        yield record
 
 
 def _every_other(draws: Draws) -> Draws:

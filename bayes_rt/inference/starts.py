@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import InputError
-from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.chain import Point, support_of
 
 
 def with_initvals(starts: list[Point], initvals: Point | None) -> list[Point]:
@@ -17,8 +17,8 @@ def _checked(name: str, value: ArrayLike, usual: Point) -> Floats:
     if name not in usual:
         raise InputError(f"initvals has {name!r}, but the variables are {', '.join(usual)}.")
     values, shape = np.asarray(value, dtype=float), np.shape(usual[name])
-    bound = 1 if name == "damping" else np.inf
-    if values.shape not in ((), shape) or not ((values > 0) & (values < bound)).all():
+    low, high = support_of(name)
+    if values.shape not in ((), shape) or not ((values > low) & (values < high)).all():
         size = f"one number or {shape[0]}" if shape else "one number"
-        raise InputError(f"initvals[{name!r}] must be {size}, above 0 and below {bound}.")
+        raise InputError(f"initvals[{name!r}] must be {size}, above {low} and below {high}.")
     return np.broadcast_to(values, shape).copy()

@@ -18,4 +18,4 @@ def warm_up(name: str) -> None:
     if model.kernel:
         dates = pd.date_range("2000-01-01", periods=20, freq=f"{DAYS_IN[model.periods[0]]}D")
         settings = Settings(name, model.periods[0], chains=1, draws=10, tune=0, seed=0)
-        sample_posterior(as_counts(pd.Series(100.0, dates)), settings, in_pymc=False)
+        sample_posterior(as_counts(pd.Series(100.0, dates)), settings)

@@ -1,4 +1,4 @@
-"""The models. Each is whole in one file, which ends with its `Model`; the rest of the code asks."""
+"""The models. Each is a `Model`, which is all that the rest of the code may ask of it."""
 
 from bayes_rt.models import hebdo, latent, robust
 from bayes_rt.models.inputs import Ensemble, Inputs, Priors, Request

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.estimators import penalized_mode
 from bayes_rt.models.inputs import Inputs
 from bayes_rt.renewal.laws import MOST_CASES, draw_scaled_poisson, prior_order

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.counts.flags import Flag
 from bayes_rt.counts.mending import interpolate
 from bayes_rt.counts.periods import Periods
+from bayes_rt.intervals import SerialInterval
 from bayes_rt.models import direct
 from bayes_rt.models.inputs import (
     Ensemble,
@@ -26,7 +27,7 @@ from bayes_rt.models.inputs import (
     window_rows,
 )
 from bayes_rt.models.model import Draws, Kernel, Model
-from bayes_rt.renewal import SerialInterval, renormalised_infectiousness
+from bayes_rt.renewal import renormalised_infectiousness
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.direct import DirectChain, schedule_for
 

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
+from bayes_rt.counts.covariates import Covariates
 from bayes_rt.counts.dates import Day
 from bayes_rt.counts.flags import Flag, has
 from bayes_rt.counts.mending import LIMITS, filled_imports
 from bayes_rt.counts.periods import Periods
 from bayes_rt.errors import InputError
-from bayes_rt.renewal import Delay, SerialInterval
+from bayes_rt.intervals import Delay, SerialInterval
 
 FEWEST_PERIODS = 3
 _HISTORY_SHARE = 0.95
@@ -71,11 +72,14 @@ class Request:
     priors: Priors
     delay: Delay | None = None
     delays: Sequence[Delay] = ()
+    breakpoints: tuple[str, ...] = ()
+    covariates: Covariates | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The numbers that one posterior rests on. Each field is a number, a tuple or an array.
+    """The numbers that one posterior rests on. Each field is a number, a tuple, an array, or
+    a dataclass of such fields. All are saved with the fit.
 
     Attributes
     ----------

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.counts.dates import Period
 from bayes_rt.counts.periods import Periods
+from bayes_rt.intervals import SerialInterval
 from bayes_rt.models.inputs import Ensemble, Inputs, Request
-from bayes_rt.renewal import SerialInterval
 from bayes_rt.samplers.chain import Chain, Point
 
 Draws = dict[str, Floats]
@@ -46,10 +46,10 @@ class Model:
     manner : str
         What it does, to follow "The model" on a page.
     periods, samplers, options : tuple of str
-        What it serves, and which fields of `Priors` it takes.
+        What it serves, and which options of `fit` it takes that not all models do.
     variables : tuple of str
-        Those that are kept, R first. Each is a number, or has one for each modelled period, or
-        along its axis in `dims`.
+        Those that are kept if a fit has them, R first. Each is a number, or has one for each
+        modelled period, or along its axis in `dims`.
     prepare : (periods, request, intervals) -> Ensemble
         With a member for each draw of the serial interval.
     graph : (inputs, transformed) -> pymc.Model

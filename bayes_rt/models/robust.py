@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.flags import Flag
 from bayes_rt.counts.mending import mend
 from bayes_rt.counts.periods import Periods
+from bayes_rt.intervals import SerialInterval
 from bayes_rt.models import direct
-from bayes_rt.models.eras import noise_factors
 from bayes_rt.models.inputs import (
     Ensemble,
     Inputs,
@@ -23,7 +24,9 @@ from bayes_rt.models.inputs import (
     imported_cases,
     window_rows,
 )
-from bayes_rt.models.mended import (
+from bayes_rt.models.model import Draws, Kernel, Model
+from bayes_rt.models.noise_level import noise_factors
+from bayes_rt.models.preprocessing import (
     daily_infectors,
     flag_quiet,
     flag_weekdays,
@@ -33,18 +36,19 @@ from bayes_rt.models.mended import (
     stretches,
     without_history,
 )
-from bayes_rt.models.model import Draws, Kernel, Model
-from bayes_rt.renewal import SerialInterval
+from bayes_rt.models.verdicts import verdicts
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.direct import DirectChain, schedule_for
 
-TURN_PRIOR = (2.0, 2.0)  # ψ: Gamma shape and rate
-OUTLIER_PRIOR = (2.0, 2.0)  # ω: InverseGamma shape and scale
-USUAL_NOISE = 0.003
-NOISE_PRIOR = (float(np.log(USUAL_NOISE)), 1.5)  # κ: LogNormal
+_USUAL_NOISE = 0.003
 _SMOOTHING_SHAPE = 1.0
-# Under their priors, ω is above the first with probability 0.02, and ψ below the second with 0.09.
-_BAD_REPORT, _SHARP_TURN = 10.0, 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class RobustInputs(Inputs):
+    turn_prior: tuple[float, float] = (2.0, 2.0)  # ψ: Gamma shape and rate
+    outlier_prior: tuple[float, float] = (2.0, 2.0)  # ω: InverseGamma shape and scale
+    noise_prior: tuple[float, float] = (math.log(_USUAL_NOISE), 1.5)  # κ: LogNormal
 
 
 def prepare(periods: Periods, request: Request, intervals: Sequence[SerialInterval]) -> Ensemble:
@@ -77,7 +81,7 @@ def prepare(periods: Periods, request: Request, intervals: Sequence[SerialInterv
 
     def member(interval: SerialInterval) -> Inputs:
         infectiousness, _ = period_infectiousness(infectors, first_day, interval.daily, days)
-        return Inputs(
+        return RobustInputs(
             days=days,
             ends=periods.ends[modelled].to_numpy(),
             count=count,
@@ -97,7 +101,7 @@ def prepare(periods: Periods, request: Request, intervals: Sequence[SerialInterv
     return Ensemble(rows, tuple(map(member, intervals)))
 
 
-def graph(inputs: Inputs, transformed: bool) -> Any:
+def graph(inputs: RobustInputs, transformed: bool) -> Any:
     import pymc as pm
 
     from bayes_rt.distributions import LaplaceAR2, ScaledPoisson
@@ -106,10 +110,10 @@ def graph(inputs: Inputs, transformed: bool) -> Any:
     seen = inputs.observed
     with pm.Model(coords=inputs.coords) as model:
         rate = pm.Gamma("smoothing", *inputs.smoothing_prior, **free)
-        rate = rate * pm.Gamma("turn_scale", *TURN_PRIOR, dims="time", **free)
+        rate = rate * pm.Gamma("turn_scale", *inputs.turn_prior, dims="time", **free)
         damping = pm.Uniform("damping", 0, 1, **free)
-        noise = pm.LogNormal("noise", *NOISE_PRIOR, **free)
-        outlier = pm.InverseGamma("outlier_scale", *OUTLIER_PRIOR, dims="time", **free)
+        noise = pm.LogNormal("noise", *inputs.noise_prior, **free)
+        outlier = pm.InverseGamma("outlier_scale", *inputs.outlier_prior, dims="time", **free)
         scale = inputs.scale + noise * outlier[seen] * _noise_exposure(inputs)[seen]
         R = LaplaceAR2("R", rate, damping, inputs.anchors, inputs.restarts, dims="time", **free)
         mean, count = R[seen] * inputs.exposure[seen], inputs.count[seen]
@@ -117,30 +121,30 @@ def graph(inputs: Inputs, transformed: bool) -> Any:
     return model
 
 
-def chain(inputs: Inputs, sampler: str, start: Point, rng: Generator) -> Chain:
+def chain(inputs: RobustInputs, sampler: str, start: Point, rng: Generator) -> Chain:
     target = direct.target_of(inputs)._replace(
         noise_exposure=_noise_exposure(inputs) * (inputs.weight > 0),
         learns_turns=True,
         learns_noise=True,
         learns_damping=True,
-        turn_prior=TURN_PRIOR,
-        noise_prior=NOISE_PRIOR,
-        outlier_prior=OUTLIER_PRIOR,
+        turn_prior=inputs.turn_prior,
+        noise_prior=inputs.noise_prior,
+        outlier_prior=inputs.outlier_prior,
     )
     return DirectChain(target, start, schedule_for(sampler, target), rng)
 
 
-def start_at(inputs: Inputs, R: Floats, smoothing: float) -> Point:
-    return {"R": R, "smoothing": smoothing, "noise": USUAL_NOISE, "damping": 0.5}
+def start_at(inputs: RobustInputs, R: Floats, smoothing: float) -> Point:
+    return {"R": R, "smoothing": smoothing, "noise": _USUAL_NOISE, "damping": 0.5}
 
 
-def starts(inputs: Inputs, chains: int, rng: Generator) -> list[Point]:
-    scale = inputs.scale + np.exp(NOISE_PRIOR[0]) * _noise_exposure(inputs)
+def starts(inputs: RobustInputs, chains: int, rng: Generator) -> list[Point]:
+    scale = inputs.scale + np.exp(inputs.noise_prior[0]) * _noise_exposure(inputs)
     mode = direct.penalized_start(inputs, scale)
     return [
         {
             **direct.scattered(inputs, mode, scale, rng),
-            "noise": rng.lognormal(*NOISE_PRIOR),
+            "noise": rng.lognormal(*inputs.noise_prior),
             "damping": rng.uniform(0.05, 0.95),
             "turn_scale": np.ones(len(mode)),
             "outlier_scale": np.ones(len(mode)),
@@ -149,46 +153,32 @@ def starts(inputs: Inputs, chains: int, rng: Generator) -> list[Point]:
     ]
 
 
-def replicas(inputs: Inputs, draws: Draws, rng: Generator) -> Floats:
+def replicas(inputs: RobustInputs, draws: Draws, rng: Generator) -> Floats:
     scale = _fresh_scale(inputs, draws["noise"][:, None] * _noise_exposure(inputs), rng)
     return direct.draw_reports(draws["R"] * inputs.exposure, scale, rng)
 
 
-def project(inputs: Inputs, draws: Draws, periods: int, rng: Generator) -> tuple[Floats, Floats]:
+def project(
+    inputs: RobustInputs, draws: Draws, periods: int, rng: Generator
+) -> tuple[Floats, Floats]:
     def scale_at(infectiousness: Floats) -> Floats:
         return _fresh_scale(inputs, draws["noise"] * inputs.noise_factor[-1] * infectiousness, rng)
 
-    rates = draw_rates_ahead(draws, periods, rng)
+    (shape, rate), smoothing = inputs.turn_prior, draws["smoothing"][:, None]
+    rates = smoothing * rng.gamma(shape, 1 / rate, (len(smoothing), periods))
     return direct.continue_epidemic(
         inputs, draws["R"], draws["damping"], rates, scale_at, inputs.days, rng
     )
 
 
-def draw_rates_ahead(draws: Draws, periods: int, rng: Generator) -> Floats:
-    """λψ, by draw and period to come."""
-    shape, rate = TURN_PRIOR
-    smoothing = draws["smoothing"][:, None]
-    return smoothing * rng.gamma(shape, 1 / rate, (len(smoothing), periods))
-
-
-def verdicts(inputs: Inputs, draws: Draws) -> Ints:
-    bad = draws["outlier_scale"] > _BAD_REPORT
-    flags = np.where((bad.mean(axis=0) > 0.5) & (inputs.weight > 0), Flag.OUTLIER, 0)
-    # Only later counts can tell a sharp turn in the latest period from a bad report.
-    latest = inputs.observed[-1]
-    if (bad[:, latest] | (draws["turn_scale"][:, latest] < _SHARP_TURN)).mean() > 0.5:
-        flags[latest] = Flag.DOUBTFUL
-    return flags
-
-
-def _noise_exposure(inputs: Inputs) -> Floats:
+def _noise_exposure(inputs: RobustInputs) -> Floats:
     """What κ ω multiplies in γ."""
     return inputs.noise_factor * inputs.infectiousness
 
 
-def _fresh_scale(inputs: Inputs, noise: Floats, rng: Generator) -> Floats:
+def _fresh_scale(inputs: RobustInputs, noise: Floats, rng: Generator) -> Floats:
     """γ with ω drawn from its prior, given κ g Φ."""
-    shape, scale = OUTLIER_PRIOR
+    shape, scale = inputs.outlier_prior
     return inputs.scale + noise * scale / rng.standard_gamma(shape, noise.shape)
 
 
@@ -206,4 +196,5 @@ MODEL = Model(
     project=project,
     verdicts=verdicts,
     kernel=Kernel(chain, start_at),
+    inputs_type=RobustInputs,
 )

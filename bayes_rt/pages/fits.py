@@ -1,4 +1,4 @@
-"""Tracks from the Bayesian models: fitted now, or saved by `bayes-rt fit --out`."""
+"""Series of R from the Bayesian models: fitted now, or saved by `bayes-rt fit --out`."""
 
 from pathlib import Path
 from typing import Any
@@ -10,40 +10,40 @@ from bayes_rt.counts import Counts
 from bayes_rt.errors import InputError
 from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.parallel.batch import Batch, saved_path
-from bayes_rt.pages.tracks import CHART_DAYS, OUT_OF_DATE, Tracks
+from bayes_rt.pages.series import CHART_DAYS, OUT_OF_DATE, AllSeries
 from bayes_rt.pages.wording import first_sentence, long_date
 from bayes_rt.posterior import load
 
 _FEWEST_DAYS_BY_WEEK = 28
 
 
-def fitted_tracks(
+def fitted_series(
     counts: Counts, days: pd.DatetimeIndex, jobs: int | None, **options: Any
-) -> Tracks:
+) -> AllSeries:
     """Fit each region. `options` are those of `fit`."""
-    tracks, batch = Tracks(), Batch(counts, settings_from(**options), None)
+    all_series, batch = AllSeries(), Batch(counts, settings_from(**options), None)
     for fit, _ in batch.run(jobs):
-        tracks.add_fit(fit, days, {})
-    tracks.failures.update(batch.failures())
-    tracks.refused.update(batch.refused)
-    return tracks
+        all_series.add_fit(fit, days, {})
+    all_series.failures.update(batch.failures())
+    all_series.refused.update(batch.refused)
+    return all_series
 
 
-def recent_tracks(
+def recent_series(
     counts: Counts, days: pd.DatetimeIndex, jobs: int | None, start: str | None, **options: Any
-) -> Tracks:
+) -> AllSeries:
     """The default model over the days that a journal charts: by week, if there are enough."""
     if start is None and len(days) > CHART_DAYS:
         start = days[-CHART_DAYS].date().isoformat()
     period = counts.period if len(days) < _FEWEST_DAYS_BY_WEEK else "week"
-    tracks = fitted_tracks(counts, days, jobs, start=start, period=period, **options)
+    all_series = fitted_series(counts, days, jobs, start=start, period=period, **options)
     # A region that has had no cases of late is no failure of the run.
-    for name in tracks.refused:
-        tracks.absent[name] = first_sentence(tracks.failures.pop(name))
-    return tracks
+    for name in all_series.refused:
+        all_series.absent[name] = first_sentence(all_series.failures.pop(name))
+    return all_series
 
 
-def saved_tracks(counts: Counts, days: pd.DatetimeIndex, folder: Path) -> Tracks:
+def saved_series(counts: Counts, days: pd.DatetimeIndex, folder: Path) -> AllSeries:
     """Each region's saved fit, with a warning if it was not made from these very counts."""
     regions = counts.by_region()
     if not any(saved_path(folder, name).is_file() for name in regions):
@@ -51,11 +51,11 @@ def saved_tracks(counts: Counts, days: pd.DatetimeIndex, folder: Path) -> Tracks
             f"{folder} holds no saved fit of these regions. Make them with bayes-rt fit FILE "
             "--out DIR, or leave out --fits."
         )
-    tracks = Tracks()
+    all_series = AllSeries()
     for name, own in regions.items():
         path = saved_path(folder, name)
         if not path.is_file():
-            tracks.absent[name] = "No fit was saved."
+            all_series.absent[name] = "No fit was saved."
             continue
         try:
             fit = load(path)
@@ -63,11 +63,14 @@ def saved_tracks(counts: Counts, days: pd.DatetimeIndex, folder: Path) -> Tracks
                 raise InputError(f"{path} is the fit of another region, {fit.region}.")
         except InputError as error:
             # The page says less than the terminal, which is told the path.
-            tracks.absent[name], tracks.failures[name] = "The saved fit is unreadable.", str(error)
+            all_series.absent[name], all_series.failures[name] = (
+                "The saved fit is unreadable.",
+                str(error),
+            )
             continue
         reason = staleness(fit.counts, own, days[-1], fit.settings["end"])
-        tracks.add_fit(fit, days, {OUT_OF_DATE: reason} if reason else {})
-    return tracks
+        all_series.add_fit(fit, days, {OUT_OF_DATE: reason} if reason else {})
+    return all_series
 
 
 def staleness(

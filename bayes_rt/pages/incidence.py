@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.mending import mend
 from bayes_rt.counts.periods import to_periods
-from bayes_rt.delays.progress import Progress
+from bayes_rt.nowcasting.completeness import Reporting
 
 _FEWEST_DAYS = 5
 
@@ -37,16 +37,16 @@ class Incidence:
     reports: pd.DataFrame
 
 
-def incidence_of(progress: Progress, days: pd.DatetimeIndex) -> Incidence | None:
+def incidence_of(reporting: Reporting, days: pd.DatetimeIndex) -> Incidence | None:
     """None if the region has no report by the last of `days`."""
-    counts = progress.settled()
+    counts = reporting.settled()
     if counts.reports["end"].iloc[0] > days[-1]:
         return None
     daily = to_periods(counts, "day", days[-1])
     own = daily if counts.period == "day" else to_periods(counts, "week", days[-1])
     mended, count = mend(own), own.count
-    if not progress.as_reported:
-        shown = to_periods(progress.shown, counts.period, days[-1]).count
+    if not reporting.as_reported:
+        shown = to_periods(reporting.shown, counts.period, days[-1]).count
         count = np.where(np.isnan(count), np.nan, shown)
     reports = pd.DataFrame(
         {"count": count, "shared": mended.shared, "left_out": mended.weight == 0}, own.ends

@@ -2,47 +2,47 @@
 
 from collections.abc import Sequence
 
-from bayes_rt.pages import groups, oddities, standings, tracks
-from bayes_rt.pages.edition import Edition, Region
+from bayes_rt.pages import groups, oddities, standings
 from bayes_rt.pages.outlines import centres
-from bayes_rt.pages.rendering import page_data, render
-from bayes_rt.pages.tracks import CHART_DAYS
+from bayes_rt.pages.page_data import PageData, Region
+from bayes_rt.pages.rendering import region_data, render
+from bayes_rt.pages.series import CHART_DAYS, STEADY_WITHIN
 
 _OPEN_GROUPS = 2
 
 
-def journal_page(edition: Edition, chosen: Sequence[list[str]], whole_window: bool) -> str:
+def journal_page(page: PageData, chosen: Sequence[list[str]], whole_window: bool) -> str:
     """The page's HTML. The groups that were `chosen` come first, and open.
 
     The charts show the last 26 weeks, or else the `whole_window`.
     """
-    rows = standings.standings(edition)
+    rows = standings.standings(page)
     ranked = [row.region for row in rows]
     named = {name for group in chosen for name in group}
     grouped = [*chosen, *_default_groups([each for each in ranked if each.name not in named])]
-    number = {region.name: index for index, region in enumerate(edition.regions)}
-    days = edition.days if whole_window else edition.days[-CHART_DAYS:]
+    number = {region.name: index for index, region in enumerate(page.regions)}
+    days = page.days if whole_window else page.days[-CHART_DAYS:]
     return render(
         "journal.html",
-        edition,
-        page_data(edition, days, reported=False),
-        today=edition.days[-1],
+        page,
+        region_data(page, days, reported=False),
+        today=page.days[-1],
         first_charted=days[0],
         rows=rows,
-        headline=standings.headline(rows, edition.captions.noun),
+        headline=standings.headline(rows, page.captions.noun),
         tallies=standings.tallies(rows),
         fastest=standings.fastest(rows),
         passed_over=any(row.shaky for row in rows[: standings.BUSIEST]),
         groups=[[number[name] for name in group] for group in grouped],
         group_of={name: place for place, group in list(enumerate(grouped))[::-1] for name in group},
         open_groups=len(chosen) or _OPEN_GROUPS,
-        oddities=oddities.recent_oddities(edition, ranked),
+        oddities=oddities.recent_oddities(page, ranked),
         rules={
             "current_days": standings.CURRENT_DAYS,
             "busiest": standings.BUSIEST,
             "few_cases": standings.FEW_CASES,
-            "odd_days": min(oddities.RECENT_DAYS, len(edition.days)),
-            "steady": tracks.STEADY_WITHIN,
+            "odd_days": min(oddities.RECENT_DAYS, len(page.days)),
+            "steady": STEADY_WITHIN,
         },
     )
 

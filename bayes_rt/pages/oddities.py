@@ -5,8 +5,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from bayes_rt.counts.names import counted
-from bayes_rt.pages.edition import Edition, Region
 from bayes_rt.pages.incidence import Incidence
+from bayes_rt.pages.page_data import PageData, Region
 from bayes_rt.pages.wording import long_date, sentence_case, short_date, whole
 
 RECENT_DAYS = 28
@@ -20,9 +20,9 @@ class Oddity(NamedTuple):
     texts: list[str]
 
 
-def recent_oddities(edition: Edition, regions: list[Region]) -> dict[str, list[Oddity]]:
+def recent_oddities(page: PageData, regions: list[Region]) -> dict[str, list[Oddity]]:
     """By kind, one entry for each region concerned, in the order of `regions`."""
-    since, noun = edition.days[-RECENT_DAYS:][0], sentence_case(edition.captions.noun)
+    since, noun = page.days[-RECENT_DAYS:][0], sentence_case(page.captions.noun)
     found: dict[str, list[Oddity]] = {kind: [] for kind in KINDS}
     for region in regions:
         about = [
@@ -57,9 +57,9 @@ def _gaps(reports: pd.DataFrame, since: pd.Timestamp, period: str) -> str:
 
 
 def _outliers(region: Region, since: pd.Timestamp) -> str:
-    if not (region.track and region.cases):
+    if not (region.series and region.cases):
         return ""
-    outliers, basis = region.track.outliers.loc[since:], region.track.basis
+    outliers, basis = region.series.outliers.loc[since:], region.series.basis
     if basis.level is None:
         # The penalised methods' outlier term also holds what mending moved, which is listed apart.
         mended = region.cases.reports[["shared", "left_out"]].any(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 
 _SIZE = 8000  # the frame's longer side; coordinates are whole numbers
 _TOLERANCE = 1.0

@@ -12,7 +12,7 @@ from bayes_rt.counts.names import listed, quoted
 from bayes_rt.errors import InputError
 from bayes_rt.geography.matching import comparable
 from bayes_rt.reading import parse_numbers, read_table
-from bayes_rt.reading.numbers import is_missing
+from bayes_rt.reading.values.numbers import is_missing
 
 _HEADINGS = ("pop", "einwohner", "bevolkerung", "habitant", "inhabitant", "poblacion", "abitanti")
 _LOOK_UP = {"Admin2", "Province_State", "Country_Region", "Combined_Key", "Population"}

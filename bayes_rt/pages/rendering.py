@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt import __version__
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import import_extra
 from bayes_rt.pages import wording
-from bayes_rt.pages.edition import PER, Edition, Region
-from bayes_rt.text import printable
+from bayes_rt.pages.page_data import PER, PageData, Region
+from bayes_rt.writing.text import printable
 
 
 def require_libraries() -> None:
@@ -23,7 +23,7 @@ def require_libraries() -> None:
         import_extra(module, "pages")
 
 
-def render(template: str, edition: Edition, data: dict[str, Any], **context: Any) -> str:
+def render(template: str, page: PageData, data: dict[str, Any], **context: Any) -> str:
     """`data` is for the page's scripts, and `context` for its template."""
     jinja2, markup = import_extra("jinja2", "pages"), import_extra("markupsafe", "pages").Markup
     environment = jinja2.Environment(
@@ -39,9 +39,9 @@ def render(template: str, edition: Edition, data: dict[str, Any], **context: Any
         environment.filters[name] = getattr(wording, name)
     static = files(__package__) / "static"
     return environment.get_template(template).render(
-        edition=edition,
-        noun=edition.captions.noun,
-        measures=measures(edition),
+        page=page,
+        noun=page.captions.noun,
+        measures=measures(page),
         version=__version__,
         inline=lambda name: markup((static / name).read_text("utf-8")),
         plotly=markup(import_extra("plotly.offline", "pages").get_plotlyjs()),
@@ -52,28 +52,28 @@ def render(template: str, edition: Edition, data: dict[str, Any], **context: Any
     )
 
 
-def measures(edition: Edition) -> dict[str, dict[str, Any]]:
+def measures(page: PageData) -> dict[str, dict[str, Any]]:
     """How cases and deaths are named and scaled. Without populations they are plain counts."""
-    nouns = {"cases": edition.captions.noun} | ({"deaths": "deaths"} if edition.has_deaths else {})
+    nouns = {"cases": page.captions.noun} | ({"deaths": "deaths"} if page.has_deaths else {})
     units = {"cases": "per 10,000", "deaths": "per million"}
     return {
         key: {
             "noun": noun,
-            "label": f"{wording.sentence_case(noun)} {units[key] if edition.per_head else 'a day'}",
-            "per": PER[key] if edition.per_head else None,
+            "label": f"{wording.sentence_case(noun)} {units[key] if page.per_head else 'a day'}",
+            "per": PER[key] if page.per_head else None,
         }
         for key, noun in nouns.items()
     }
 
 
-def page_data(edition: Edition, days: pd.DatetimeIndex, reported: bool) -> dict[str, Any]:
-    """What `static/data.js` reads, for `days`, the last of the edition's."""
+def region_data(page: PageData, days: pd.DatetimeIndex, reported: bool) -> dict[str, Any]:
+    """What `static/data.js` reads, for `days`, the last of the page's."""
     return {
         "firstDay": days[0].date().isoformat(),
         "days": len(days),
-        "period": edition.period,
-        "measures": measures(edition),
-        "regions": [_region_data(region, days, reported) for region in edition.regions],
+        "period": page.period,
+        "measures": measures(page),
+        "regions": [_region_data(region, days, reported) for region in page.regions],
     }
 
 
@@ -83,11 +83,11 @@ def _region_data(region: Region, days: pd.DatetimeIndex, reported: bool) -> dict
         "population": None if math.isnan(region.population) else region.population,
         "warnings": list(region.warnings),
     }
-    if track := region.track:
-        data["weekly"] = track.basis.period == "week"
-        for column in ("R", "lower", "upper") if track.basis.level else ("R",):
+    if series := region.series:
+        data["weekly"] = series.basis.period == "week"
+        for column in ("R", "lower", "upper") if series.basis.level else ("R",):
             # Cut, not rounded: rounding twice could change the second decimal.
-            data[column] = _packed(track.on(days, column), lambda R: np.floor(1000 * R))
+            data[column] = _packed(series.on(days, column), lambda R: np.floor(1000 * R))
     for key, incidence in (("cases", region.cases), ("deaths", region.deaths)):
         if incidence:
             data[key] = _packed(incidence.week[-len(days) :])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
-from bayes_rt.pages.edition import PER, Edition, Region
+from bayes_rt.common.arrays import Floats
 from bayes_rt.pages.incidence import Incidence
-from bayes_rt.pages.tracks import Latest
+from bayes_rt.pages.page_data import PER, PageData, Region
+from bayes_rt.pages.series import Latest
 from bayes_rt.pages.wording import sentence_case
 from bayes_rt.posterior.summary import TRENDS
 
@@ -24,7 +24,7 @@ class Standing:
     """One region's latest figures; NaN or None where it has none from the last two weeks.
 
     `week_total` is the cases of seven days, `rates` has cases and deaths a day (per head, where
-    the edition has populations), and `as_of` the last of the seven days of each. `recent` is R over
+    the page has populations), and `as_of` the last of the seven days of each. `recent` is R over
     the last eight weeks.
     """
 
@@ -47,8 +47,8 @@ class Standing:
     @property
     def doubtful(self) -> bool:
         """Whether the latest estimate's own count was taken for an outlier."""
-        track = self.region.track
-        return bool(track and self.latest and self.latest.day in track.outliers.index)
+        series = self.region.series
+        return bool(series and self.latest and self.latest.day in series.outliers.index)
 
     @property
     def shaky(self) -> bool:
@@ -80,10 +80,10 @@ class Standing:
         )
 
 
-def standings(edition: Edition) -> list[Standing]:
+def standings(page: PageData) -> list[Standing]:
     """Every region, those with most cases in their last week first."""
-    per_head = edition.per_head
-    rows = [_standing(region, edition.days[-1], per_head) for region in edition.regions]
+    per_head = page.per_head
+    rows = [_standing(region, page.days[-1], per_head) for region in page.regions]
     return sorted(rows, key=lambda row: -np.nan_to_num(row.week_total, nan=-1))
 
 
@@ -130,17 +130,17 @@ def fastest(rows: list[Standing], most: int = 3) -> list[Standing]:
 
 
 def _standing(region: Region, today: pd.Timestamp, per_head: bool) -> Standing:
-    track = region.track
-    delay = track.basis.delay.mean if track and track.basis.delay else 0
-    current = track is not None and (today - track.latest.day).days <= CURRENT_DAYS + delay
+    series = region.series
+    delay = series.basis.delay.mean if series and series.basis.delay else 0
+    current = series is not None and (today - series.latest.day).days <= CURRENT_DAYS + delay
     weeks = {"cases": _last_week(region.cases, today), "deaths": _last_week(region.deaths, today)}
     rates = {
         key: total / 7 * (PER[key] / region.population if per_head else 1)
         for key, (_, total) in weeks.items()
     }
     as_of = {key: day for key, (day, _) in weeks.items()}
-    recent = track.on(pd.date_range(end=today, periods=_SPARK_DAYS)) if track else np.empty(0)
-    latest = track.latest if track and current else None
+    recent = series.on(pd.date_range(end=today, periods=_SPARK_DAYS)) if series else np.empty(0)
+    latest = series.latest if series and current else None
     return Standing(region, latest, weeks["cases"][1], rates, as_of, recent)
 
 

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from bayes_rt.plots.style import BLUE, GREY, ORANGE, Title, set_title, stacked_axes, tidy
-from bayes_rt.renewal import SerialInterval
 
 _HIGHEST_SHOWN = 5
 
 
 def plot_estimate(
-    rows: pd.DataFrame, method: str, interval: SerialInterval, axes: Sequence[Axes] | None = None
+    rows: pd.DataFrame, method: str, interval: str, axes: Sequence[Axes] | None = None
 ) -> Sequence[Axes]:
     """One region's rows of `Estimate.summary`, in three panels; two if it has no outliers."""
     has_outliers = "outlier" in rows

@@ -42,6 +42,7 @@ def plot_fit(
     level: float,
     title: style.Title,
     axes: Sequence[Axes] | None,
+    breakpoints: Sequence[str] = (),
 ) -> list[Axes]:
     """`table` is a fit's summary, with each period's `flags` and `figure`.
 
@@ -51,6 +52,9 @@ def plot_fit(
     drawn: list[_Drawn] = vars(below).setdefault("_bayes_rt_fits", [])
     drawn[:] = [each for each in drawn if each.line in below.lines]
     days = (table["end"].iloc[0] - table["start"].iloc[0]).days + 1
+    # Each period is drawn at its middle, or a change would seem to come after the day of its cause.
+    early = pd.Timedelta(days=days // 2)
+    table = table.assign(start=table["start"] - early, end=table["end"] - early)
     top = _draw_further_counts(above, table, len(drawn)) if drawn else _draw_counts(above, table)
     above.set_ylim(0, max(1.2 * top, above.get_ylim()[1] * bool(drawn)))
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
@@ -60,10 +64,15 @@ def plot_fit(
     band = None if drawn else f"{level * 100:g}% interval"
     drawn.append(_Drawn(table, title, draw_R(below, table, len(drawn), "median", band)))
     _shade_uncounted(below, table)
+    for day in pd.DatetimeIndex(breakpoints):
+        above.axvline(day, color="black", linewidth=0.8, linestyle=":")
+        below.axvline(day, color="black", linewidth=0.8, linestyle=":", label="breakpoint")
     show_all_of(below, [each.table for each in drawn])
     if projection is not None:
         colour = style.look_of(len(drawn) - 1)[0] if len(drawn) > 1 else style.GREEN
-        _draw_projection(above, below, table, projection, colour)
+        _draw_projection(
+            above, below, table, projection.assign(end=projection["end"] - early), colour
+        )
     style.set_title(above, title if len(drawn) == 1 else _name_each(drawn))
     style.legend(above, loc="upper left")
     style.legend(below)

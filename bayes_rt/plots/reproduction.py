@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from bayes_rt.levels import too_wide_to_tell
+from bayes_rt.common.levels import too_wide_to_tell
 from bayes_rt.plots import style
 
 _HIGHEST_UNCHECKED = 5  # for an estimate that has no interval to vouch for it

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from bayes_rt.files import written_atomically
 from bayes_rt.plots.fit import HEIGHTS
 from bayes_rt.plots.style import DPI, WIDTH
+from bayes_rt.writing.files import written_atomically
 
 
 class Sheet:

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayes_rt.errors import InputError
-from bayes_rt.files import written_atomically
-from bayes_rt.text import printable
+from bayes_rt.writing.files import written_atomically
+from bayes_rt.writing.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"

@@ -5,11 +5,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Bools
+from bayes_rt.common.arrays import Bools
+from bayes_rt.common.levels import interval_ends
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.counts.flags import Flag, has
 from bayes_rt.errors import InputError
-from bayes_rt.levels import interval_ends
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 

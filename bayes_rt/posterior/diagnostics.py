@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import ConvergenceWarning
 from bayes_rt.models import Draws
 from bayes_rt.posterior.mixing import mixing_of, normal_scores
@@ -18,9 +18,10 @@ _VALUES_AT_ONCE = 100_000  # so many stay in the processor's cache
 _MOVED_BY = {
     "accept_pgdual": ("R",),
     "accept_hamiltonian": ("R", "true_count", "earlier_scale"),
+    "accept_window": ("R", "true_count", "earlier_scale"),
     "accept_jump": ("R", "true_count", "outlier_scale"),
     "accept_outlier": ("outlier_scale",),
-    "accept_carry": ("smoothing", "noise", "damping", "clustering", "counting"),
+    "accept_carry": ("smoothing", "noise", "damping", "clustering", "counting", "coefficient"),
     "accept_walk": ("smoothing", "noise", "damping"),
 }
 
@@ -74,8 +75,8 @@ def diagnostics_table(posterior: Posterior) -> pd.DataFrame:
         fits = np.split(values, len(posterior.ensemble.members))
         variances = [array_stats.mcse(_by_position(fit), method="mean") ** 2 for fit in fits]
         errors.append(np.sqrt(np.mean(variances, axis=0) / len(fits)))
-        dates = pd.DatetimeIndex(coords[posterior.model.dim_of(name)])
-        labels += [f"{name}[{day.date()}]" for day in dates] if values.ndim == 3 else [name]
+        places = pd.Index(coords[posterior.model.dim_of(name)]).astype(str)
+        labels += [f"{name}[{place}]" for place in places] if values.ndim == 3 else [name]
     table["mcse_mean"] = np.concatenate(errors)
     variables = table.index.get_level_values("variable")
     for name, values in posterior.statistics.items():

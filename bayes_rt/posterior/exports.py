@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.errors import InputError
 from bayes_rt.posterior.diagnostics import has_converged

@@ -12,10 +12,10 @@ from bayes_rt.plots.fit import plot_fit
 from bayes_rt.plots.several import plot_several
 from bayes_rt.plots.style import Title
 from bayes_rt.posterior.diagnostics import has_converged
-from bayes_rt.posterior.paths import CHAINS, log_posterior_paths
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.summary import flagged_summary
+from bayes_rt.posterior.traces import CHAINS, log_posterior_paths
 
 
 def title_of(posterior: Posterior) -> Title:
@@ -31,13 +31,16 @@ def title_of_several(settings: Sequence[Settings], level: float) -> str:
 
 
 def _basis(settings: Settings) -> str:
-    return f"{settings.model} model; {settings.basis}".replace("; dated", "\nDated")
+    return f"{settings.model} model; {settings.basis}".replace("; dated", "\nDated").replace(
+        "; with effects", "\nWith effects", 1
+    )
 
 
 def fit_figure(
     posterior: Posterior, level: float, ahead: pd.DataFrame | None, axes: Sequence[Axes] | None
 ) -> list[Axes]:
-    return plot_fit(flagged_summary(posterior, level), ahead, level, title_of(posterior), axes)
+    table, title = flagged_summary(posterior, level), title_of(posterior)
+    return plot_fit(table, ahead, level, title, axes, posterior.settings.breakpoints)
 
 
 def regions_figure(summary: pd.DataFrame, settings: Settings, axes: Axes | None) -> list[Axes]:

@@ -1,14 +1,12 @@
-"""Format 1's groups as an ensemble. Its names and wording are frozen: change nothing here."""
+"""Format 1's groups, as format 2's. Its names and wording are frozen: change nothing here."""
 
 import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from bayes_rt.counts.flags import Flag
-from bayes_rt.models import Ensemble, Inputs
 
 _SHARED = ("count", "weekday_factor", "noise_factor", "weight", "restarts")
 _BY_INTERVAL = ("infectiousness", "anchors", "infectors", "lags")
@@ -38,21 +36,24 @@ _NOTES = {
 }
 
 
-def ensemble_of(rows: pd.DataFrame, saved: xr.Dataset, details: dict[str, Any]) -> Ensemble:
-    members = tuple(
-        Inputs(
-            days=(rows["end"].iloc[0] - rows["start"].iloc[0]).days + 1,
-            ends=rows["end"].to_numpy()[saved["modelled"]],
-            scale=details["scale"],
-            smoothing_prior=tuple(details["smoothing_prior"]),
-            **{name: saved[name].to_numpy() for name in _SHARED},
-            **{name: _unpadded(saved[name].to_numpy()[index]) for name in _BY_INTERVAL},
-        )
+def members_of(
+    rows: pd.DataFrame, saved: dict[str, np.ndarray], details: dict[str, Any]
+) -> list[dict[str, Any]]:
+    shared = {
+        "days": (rows["end"].iloc[0] - rows["start"].iloc[0]).days + 1,
+        "ends": rows["end"].to_numpy()[saved["modelled"]],
+        **{name: details[name] for name in ("scale", "smoothing_prior")},
+        **{name: saved[name] for name in _SHARED},
+    }
+    return [
+        shared | {name: _unpadded(saved[name][index]) for name in _BY_INTERVAL}
         for index in range(len(saved[_BY_INTERVAL[0]]))
-    )
+    ]
+
+
+def with_flags(rows: pd.DataFrame) -> pd.DataFrame:
     flags, figures = zip(*map(flags_of, rows["note"]), strict=True)
-    rows = rows.drop(columns="note").assign(flags=np.array(flags, np.int64), figure=figures)
-    return Ensemble(rows, members, tuple(details["model_notes"]))
+    return rows.assign(flags=np.array(flags, np.int64), figure=figures)
 
 
 def _unpadded(values: np.ndarray) -> np.ndarray:

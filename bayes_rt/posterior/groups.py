@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayes_rt import __version__
 from bayes_rt.models import Draws
+from bayes_rt.models.latent import LatentInputs
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 
@@ -43,6 +44,12 @@ def arviz_groups(posterior: Posterior) -> dict[str, xr.Dataset]:
             time,
         ),
     }
+    if isinstance(inputs := ensemble.middle, LatentInputs) and inputs.effects.names:
+        by_effect = {
+            "effect_design": (("time", "effect"), inputs.effects.design),
+            "effect_scale": ("effect", inputs.effects.scale),
+        }
+        groups["constant_data"].update(xr.Dataset(by_effect, {"effect": inputs.coords["effect"]}))
     groups["posterior"].attrs = {
         "inference_library": "bayes-rt",
         "inference_library_version": __version__,

@@ -6,11 +6,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
+from bayes_rt.common.levels import interval_ends
 from bayes_rt.counts.mending import LIMITS
 from bayes_rt.errors import InputError
-from bayes_rt.levels import interval_ends
-from bayes_rt.models.true_counts_ahead import WIDEST_TURN
+from bayes_rt.models.latent.trend import WIDEST_TURN
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.renewal.laws import MOST_CASES
 

@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Seed
+from bayes_rt.common.arrays import Seed
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day
 from bayes_rt.errors import InputError
-from bayes_rt.files import written_atomically
-from bayes_rt.posterior import contrast, diagnostics, exports, prediction, summary
+from bayes_rt.intervals import SerialInterval
+from bayes_rt.posterior import contrast, diagnostics, effects, exports, prediction, summary
 from bayes_rt.posterior.record import Posterior
-from bayes_rt.renewal import SerialInterval
-from bayes_rt.text import printable
+from bayes_rt.reading.formats.containers import TableSource
+from bayes_rt.writing.files import written_atomically
+from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -168,7 +169,41 @@ class Fit:
         """
         return diagnostics.diagnostics_table(self._posterior)
 
-    def project(self, periods: int, level: float | None = None, seed: Seed = None) -> pd.DataFrame:
+    def effects(self, level: float | None = None) -> pd.DataFrame:
+        """What each breakpoint and covariate did to R, beside its trend.
+
+        A ratio says that R changed with something, and not that this was the cause.
+
+        Parameters
+        ----------
+        level : float, optional
+            Of the intervals. By default, the fit's own.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `region`; the `effect`, which is a breakpoint's date or a covariate's name; the median
+            `ratio` by which the step, or one more unit, multiplies R; its `lower` and `upper`; and
+            `p_fall`, the probability that it is below 1. A fit with no effects has no rows.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> fit = rt.fit(rt.datasets.fetch("example"), breakpoints="2025-02-17", seed=1)
+        >>> fit.effects()["effect"].tolist()
+        ['2025-02-17']
+        """
+        self._warn_unless_converged()
+        return effects.effects_table(self._posterior, self._level(level))
+
+    def project(
+        self,
+        periods: int,
+        level: float | None = None,
+        seed: Seed = None,
+        *,
+        covariates: TableSource | None = None,
+    ) -> pd.DataFrame:
         """R and the counts for the periods after the window, if R goes on as its prior says.
 
         Parameters
@@ -179,6 +214,9 @@ class Fit:
             Of the intervals. By default, the fit's own.
         seed : int or numpy.random.Generator, optional
             By default, the fit's own.
+        covariates : data frame or path, optional
+            A scenario: values of the fit's covariates after the window. By default, the later rows
+            of those that it was given. A covariate with no further value keeps its last.
 
         Returns
         -------
@@ -194,7 +232,10 @@ class Fit:
         ['2025-03-30', '2025-04-06']
         """
         self._warn_unless_converged()
-        return prediction.project(self._posterior, periods, self._level(level), self._rng(seed))
+        posterior = self._posterior
+        if covariates is not None:
+            posterior = effects.under_scenario(posterior, covariates)
+        return prediction.project(posterior, periods, self._level(level), self._rng(seed))
 
     def draws(self) -> pd.DataFrame:
         """A row for each chain, draw and period that has an estimate: `R`, and any `true_count`.

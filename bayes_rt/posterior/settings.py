@@ -1,23 +1,27 @@
 """`Settings`: what a fit was asked."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
+from bayes_rt.common.levels import checked_level
+from bayes_rt.counts import Counts
+from bayes_rt.counts.covariates import Covariates
 from bayes_rt.counts.dates import Period
-from bayes_rt.delays.lateness import Lateness
+from bayes_rt.counts.names import listed
 from bayes_rt.errors import InputError
-from bayes_rt.levels import checked_level
+from bayes_rt.intervals import COVID_19, Delay, SerialInterval
+from bayes_rt.intervals.lags import restored
 from bayes_rt.models import MODELS, Priors, Request
-from bayes_rt.renewal import COVID_19, Delay, SerialInterval
-from bayes_rt.renewal.lags import restored
+from bayes_rt.nowcasting.lateness import Lateness
 
 _CHOICES = {"model": MODELS, "period": ("week", "day"), "sampler": ("gibbs", "pgdual", "nuts")}
 _LEAST = {"chains": 1, "draws": 10, "tune": 0, "seed": 0}
-_DISTRIBUTIONS: dict[str, Any] = {
+_OBJECTS: dict[str, Any] = {
     "serial_interval": SerialInterval,
     "delay": Delay,
     "reporting_delay": Delay,
+    "covariates": Covariates,
 }
 
 
@@ -42,6 +46,8 @@ class Settings:
     reporting_delay: Delay | None = None
     incomplete: int | None = None
     max_delay: int | None = None
+    breakpoints: tuple[str, ...] = ()
+    covariates: Covariates | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -61,15 +67,24 @@ class Settings:
         by = "weekly" if self.period == "day" else "daily"
         self._check_served("periods", self.period, f"is {by}. --period {self.period} serves")
         self._check_served("samplers", self.sampler, f"has no such sampler. {self.sampler} serves")
-        for option in self.priors.given + ["delay"] * bool(self.delay):
+        given = [name for name in ("delay", "breakpoints", "covariates") if getattr(self, name)]
+        for option in self.priors.given + given:
             self._check_served("options", option, f"has no such option. {option} serves")
         if self.start and self.end and self.start > self.end:
             raise InputError(f"The window starts on {self.start}, after its end, {self.end}.")
         checked_level(self.level)
+        for index, name in enumerate(self.effects):
+            if name in self.effects[:index]:
+                raise InputError(f"The breakpoint {name} is given twice. Give each day once.")
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        return self.breakpoints + (self.covariates.names if self.covariates else ())
 
     @property
     def request(self) -> Request:
-        return Request(self.start, self.serial_interval, self.priors, self.delay)
+        effects = self.breakpoints, self.covariates
+        return Request(self.start, self.serial_interval, self.priors, self.delay, (), *effects)
 
     @property
     def lateness(self) -> Lateness:
@@ -84,7 +99,17 @@ class Settings:
     def basis(self) -> str:
         """What R rests on, to follow the model's name."""
         by_infection = f"; dated by infection, with a delay of {self.delay}" * bool(self.delay)
-        return f"serial interval {self.serial_interval}{by_infection}"
+        effects = f"; with effects of {listed(self.effects, 4, str)}" * bool(self.effects)
+        return f"serial interval {self.serial_interval}{by_infection}{effects}"
+
+    def of(self, counts: Counts) -> "Settings":
+        """For the counts' one region."""
+        return replace(self, covariates=self.covariates and self.covariates.of(counts))
+
+    def without_effect(self, name: str) -> "Settings":
+        breakpoints = tuple(day for day in self.breakpoints if day != name)
+        covariates = self.covariates and self.covariates.without([name])
+        return replace(self, breakpoints=breakpoints, covariates=covariates)
 
     def _check_served(self, kind: str, asked: str, wording: str) -> None:
         serving = [name for name, model in MODELS.items() if asked in getattr(model, kind)]
@@ -93,12 +118,14 @@ class Settings:
             raise InputError(f"The {self.model} model {wording} --model {others} only.")
 
     def to_dict(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in _DISTRIBUTIONS}
-        return asdict(self) | {name: value.to_dict() for name, value in given.items() if value}
+        given = {name: getattr(self, name) for name in _OBJECTS}
+        plain = asdict(replace(self, covariates=None)) | {"breakpoints": list(self.breakpoints)}
+        return plain | {name: value.to_dict() for name, value in given.items() if value}
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Settings":
         """The inverse of `to_dict`, also after JSON has made its tuples lists."""
-        given = {k: kind.from_dict(plain[k]) for k, kind in _DISTRIBUTIONS.items() if plain.get(k)}
+        given = {k: kind.from_dict(plain[k]) for k, kind in _OBJECTS.items() if plain.get(k)}
         given["priors"] = Priors(**restored(plain["priors"]))
+        given["breakpoints"] = tuple(plain.get("breakpoints", ()))
         return cls(**plain | given)

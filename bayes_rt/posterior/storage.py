@@ -3,12 +3,11 @@
 Files of every earlier format must keep opening: change what is written only with a new `FORMAT`.
 """
 
-import dataclasses
 import hashlib
 import io
 import json
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
 import h5py
 import numpy as np
@@ -21,14 +20,15 @@ from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.flags import notes_of
 from bayes_rt.counts.revisions import Revisions
 from bayes_rt.errors import InputError
-from bayes_rt.models import MODELS, Ensemble, Inputs
-from bayes_rt.posterior import format_1
+from bayes_rt.models import MODELS, Ensemble
+from bayes_rt.posterior import format_1, format_2
 from bayes_rt.posterior.groups import arviz_groups, settings_text
 from bayes_rt.posterior.netcdf import read_group, to_netcdf
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.saved_inputs import from_saved, nested, to_saved
 from bayes_rt.posterior.settings import Settings
 
-FORMAT = 2
+FORMAT = 3
 _CHECKED = ("posterior", "sample_stats", "reports", "periods", "mixing", "inputs", "revisions")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
@@ -41,11 +41,12 @@ def to_bytes(posterior: Posterior) -> bytes:
     counts, ensemble = posterior.counts, posterior.ensemble
     rows = ensemble.rows
     notes = notes_of(rows["flags"], rows["figure"], ensemble.days)  # for those who read the file
+    arrays, constants = to_saved(ensemble.members)
     groups = arviz_groups(posterior) | {
         "reports": _from_table(counts.reports.drop(columns="region")),
         "periods": _from_table(rows.assign(note=notes)),
         "mixing": _from_table(posterior.mixing.reset_index()),
-        "inputs": _from_members(ensemble.members),
+        "inputs": arrays,
     }
     details: dict[str, Any] = {
         "region": posterior.region,
@@ -55,6 +56,7 @@ def to_bytes(posterior: Posterior) -> bytes:
         "reading_notes": counts.notes,
         "model_notes": ensemble.notes,
         "members": len(ensemble.members),
+        "inputs": constants,
         "sweeps": posterior.sweeps,
         "fingerprint": posterior.fingerprint,
     }
@@ -105,15 +107,10 @@ def from_bytes(content: bytes, name: str) -> Posterior:
 
 def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Posterior:
     settings = Settings.from_dict(json.loads(attributes["settings"]))
-    details, saved = json.loads(attributes["details"]), groups["inputs"]
-    reports, rows = _to_table(groups["reports"]), _to_table(groups["periods"])
+    details, reports = json.loads(attributes["details"]), _to_table(groups["reports"])
     reports.insert(0, "region", details["region"])
     last_day, notes = pd.Timestamp(details["last_day"]), tuple(details["reading_notes"])
-    if np.asarray(attributes["bayes_rt_format"]).item() == 1:
-        ensemble = format_1.ensemble_of(rows, saved, details)
-    else:
-        members = _to_members(saved, MODELS[settings.model].inputs_type, details["members"])
-        ensemble = Ensemble(rows.drop(columns="note"), members, tuple(details["model_notes"]))
+    version = np.asarray(attributes["bayes_rt_format"]).item()
     period, revisions = details["reports_period"], None
     if kept := details.get("revisions"):
         changes, as_of = _to_table(groups["revisions"]), pd.Timestamp(kept["as_of"])
@@ -122,7 +119,7 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
     return Posterior(
         counts=Counts(reports, period, last_day, notes, details.get("line_list", False), revisions),
         settings=settings,
-        ensemble=ensemble,
+        ensemble=_ensemble(version, settings.model, groups, details),
         draws={str(name): values.to_numpy() for name, values in groups["posterior"].items()},
         statistics={
             str(name): values.to_numpy() for name, values in groups["sample_stats"].items()
@@ -133,35 +130,20 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
     )
 
 
-def _from_members(members: tuple[Inputs, ...]) -> xr.Dataset:
-    """Each field's values end to end, and their shapes: once if all members agree, or for each."""
-    saved: dict[str, Any] = {}
-    for name in vars(members[0]):
-        arrays = [np.asarray(getattr(member, name)) for member in members]
-        if all(np.array_equal(array, arrays[0]) for array in arrays):
-            arrays = arrays[:1]
-        saved[name] = f"{name}_value", np.concatenate([array.ravel() for array in arrays])
-        # netCDF has no empty axis, and a number has no shape, so each shape begins with 1.
-        shapes = np.array([(1, *array.shape) for array in arrays])
-        saved[f"{name}_shape"] = (f"{name}_member", f"{name}_axis"), shapes
-    return xr.Dataset(saved)
-
-
-def _to_members(saved: xr.Dataset, kind: type[Inputs], size: int) -> tuple[Inputs, ...]:
-    fields: dict[str, list[Any]] = {}
-    for field in dataclasses.fields(kind):
-        if field.name not in saved and field.default_factory is not dataclasses.MISSING:
-            continue
-        shapes = saved[f"{field.name}_shape"].to_numpy()
-        parts = np.split(_plain(saved[field.name].to_numpy()), shapes.prod(axis=1).cumsum()[:-1])
-        values = [part.reshape(shape)[0] for part, shape in zip(parts, shapes, strict=True)]
-        if get_origin(field.type) is tuple:
-            values = [tuple(value.tolist()) for value in values]
-        values = [value.item() if isinstance(value, np.generic) else value for value in values]
-        fields[field.name] = values * (size // len(values))
-    return tuple(
-        kind(**{name: values[index] for name, values in fields.items()}) for index in range(size)
-    )
+def _ensemble(
+    version: int, model: str, groups: dict[str, xr.Dataset], details: dict[str, Any]
+) -> Ensemble:
+    """An earlier format is upgraded one step at a time."""
+    rows = _to_table(groups["periods"])
+    arrays = {str(name): _plain(values.to_numpy()) for name, values in groups["inputs"].items()}
+    if version == 1:
+        rows, members = format_1.with_flags(rows), format_1.members_of(rows, arrays, details)
+    else:
+        members = from_saved(arrays, details.get("inputs", {}), details["members"])
+    if version <= 2:
+        members = [format_2.upgraded(model, member) for member in members]
+    inputs = tuple(nested(MODELS[model].inputs_type, member) for member in members)
+    return Ensemble(rows.drop(columns="note"), inputs, tuple(details["model_notes"]))
 
 
 def _from_table(table: pd.DataFrame) -> xr.Dataset:

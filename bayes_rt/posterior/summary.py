@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
+from bayes_rt.common.levels import interval_ends, too_wide_to_tell
 from bayes_rt.counts.flags import Flag, has, notes_of
 from bayes_rt.counts.imports import held_up_by_imports
-from bayes_rt.levels import interval_ends, too_wide_to_tell
-from bayes_rt.models.infections import LEAST_COUNTED
+from bayes_rt.models.latent.infections import LEAST_COUNTED
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.renewal import growth_rate

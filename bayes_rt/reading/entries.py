@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.reading.table import Table
 
 # The measure of a table whose counts have no column of their own.

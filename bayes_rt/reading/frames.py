@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts import limits
 from bayes_rt.counts.names import quoted
 from bayes_rt.counts.reports import Counts

@@ -12,7 +12,7 @@ import pandas as pd
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.errors import InputError
-from bayes_rt.reading.containers import TableSource
+from bayes_rt.reading.formats.containers import TableSource
 from bayes_rt.reading.frames import as_counts
 from bayes_rt.reading.options import as_texts
 from bayes_rt.reading.reader import read_counts

@@ -21,26 +21,26 @@ _CHOICES = {
 class Options:
     """The arguments of `read_counts`; None or empty leaves the choice to the reader."""
 
-    regions: tuple[str, ...]
-    date_column: str | None
-    count_column: str | None
-    region_column: str | None
-    imported_column: str | None
-    includes_imported: bool | None
-    where: tuple[tuple[str, str], ...]
-    sum_over: tuple[str, ...]
-    cumulative: bool | None
-    date_format: str | None
-    first_date: int | None  # Counted from 1970, as is `as_of`.
-    far_dates: str | None
-    date_is: str | None
-    calendar: str | None
-    absent: str | None
-    report_column: str | None
-    revisions: str | None
-    as_of: int | None
-    max_delay: int | None
-    provisional_column: str | None
+    regions: tuple[str, ...] = ()
+    date_column: str | None = None
+    count_column: str | None = None
+    region_column: str | None = None
+    imported_column: str | None = None
+    includes_imported: bool | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    sum_over: tuple[str, ...] = ()
+    cumulative: bool | None = None
+    date_format: str | None = None
+    first_date: int | None = None  # Counted from 1970, as is `as_of`.
+    far_dates: str | None = None
+    date_is: str | None = None
+    calendar: str | None = None
+    absent: str | None = None
+    report_column: str | None = None
+    revisions: str | None = None
+    as_of: int | None = None
+    max_delay: int | None = None
+    provisional_column: str | None = None
 
     @property
     def needs_revisions(self) -> bool:

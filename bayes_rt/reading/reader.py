@@ -11,18 +11,18 @@ from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.counts.names import find_name, fold
 from bayes_rt.counts.reports import Counts
 from bayes_rt.counts.revisions import checked_max_delay
-from bayes_rt.reading.changes import to_changes, to_revisions
-from bayes_rt.reading.containers import TableSource, open_table
-from bayes_rt.reading.days import to_date
+from bayes_rt.reading.columns.imported import with_local_counts
+from bayes_rt.reading.columns.layouts import arrange
+from bayes_rt.reading.columns.provisional import with_flags
 from bayes_rt.reading.entries import Entries
-from bayes_rt.reading.folders import as_folder, open_folder
-from bayes_rt.reading.gaps import find_rhythm
-from bayes_rt.reading.imported import with_local_counts
-from bayes_rt.reading.layouts import arrange
+from bayes_rt.reading.formats.containers import TableSource, open_table
+from bayes_rt.reading.formats.folders import as_folder, open_folder
 from bayes_rt.reading.options import Options, as_conditions, as_texts
-from bayes_rt.reading.provisional import with_flags
-from bayes_rt.reading.series import to_reports
-from bayes_rt.reading.sums import merge
+from bayes_rt.reading.reports.changes import to_changes, to_revisions
+from bayes_rt.reading.reports.gaps import find_rhythm
+from bayes_rt.reading.reports.series import to_reports
+from bayes_rt.reading.reports.sums import merge
+from bayes_rt.reading.values.days import to_date
 
 
 def read_counts(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.counts import limits
 from bayes_rt.counts.names import find_name, fold, matches, quoted
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 
 
 def reproduction_number(rate: ArrayLike, weights: Floats) -> Floats:

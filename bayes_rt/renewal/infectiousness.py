@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 
 
 def infectiousness(counts: Floats, weights: Floats) -> Floats:

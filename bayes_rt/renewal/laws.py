@@ -3,14 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 
 MOST_CASES = 1e15  # a heavy-tailed draw may explode, and NumPy's Poisson would refuse it
 # A true count's logarithm lies this many of its variances below ln RΦ. With ½, RΦ would be its
 # mean; but a Poisson is less skewed than a log-normal, and R would read high at small counts.
 DRIFT = 0.35
-WIDEST_LOG_R = 30.0  # after a run of zeros nothing else holds ln R, and R would round to 0
-LEAST_REPORT = 0.5  # a log-normal report of this or less is a report of 0
+FLOOR = 0.3  # cases added to an expected count, so that the variance of its logarithm stays finite
 
 
 def prior_order(restarts: Bools) -> Ints:
@@ -23,15 +22,3 @@ def draw_scaled_poisson(
 ) -> Floats:
     """γ Poisson(mean/γ)."""
     return np.multiply(scale, rng.poisson(np.minimum(np.divide(mean, scale), MOST_CASES), size))
-
-
-def draw_true_counts(rng: np.random.Generator, mean: Floats, variance: ArrayLike) -> Floats:
-    """Log-normal about RΦ; the variance is that of the logarithm."""
-    return mean * rng.lognormal(-np.multiply(DRIFT, variance), np.sqrt(variance), np.shape(mean))
-
-
-def draw_lognormal_reports(rng: np.random.Generator, median: Floats, variance: ArrayLike) -> Floats:
-    """Log-normal, and 0 where that gives half a case or less."""
-    errors = np.sqrt(variance) * rng.standard_normal(np.shape(median))
-    reports = median * np.exp(np.minimum(errors, np.log(MOST_CASES)))
-    return np.where(reports > LEAST_REPORT, np.minimum(reports, MOST_CASES), 0.0)

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from bayes_rt.arrays import Bools, Floats
+from bayes_rt.common.arrays import Bools, Floats
 
 _WEEKS_POOLED = 27  # reporting habits change, so a long series is not pooled whole
 _FEWEST_DAYS = 3

@@ -13,7 +13,7 @@ import pytensor
 from pymc.logprob.utils import ParameterValueError
 from pytensor.graph.traversal import ancestors
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import InputError
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.form import Form

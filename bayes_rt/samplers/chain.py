@@ -6,12 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import Bundle, compiled, inlined
 from bayes_rt.samplers.metropolis import MOVES, Tally
 
 Point = Mapping[str, ArrayLike]
 STATISTICS = ("lp", *(f"accept_{move}" for move in MOVES))
+
+
+def support_of(variable: str) -> tuple[float, float]:
+    """The open interval in which a kernel's variable lies."""
+    return {"damping": (0, 1), "coefficient": (-np.inf, np.inf)}.get(variable, (0, np.inf))
 
 
 class Schedule(NamedTuple):
@@ -42,11 +47,13 @@ class Chain:
 
     Parameters
     ----------
+    memory : array
+        Flat, so that the compiled code is the same however many variables there are.
     variables : dict
-        Views of the kernel's state, by their names in the model.
+        Views of it, by their names in the model.
     tuning : named tuple of arrays
     arguments : dict
-        What the entry point reads, beside `tuning`, `schedule`, `views` and `rng`.
+        What the entry point reads, beside `tuning`, `schedule`, `memory` and `rng`.
     """
 
     entry_point: Callable[..., None]
@@ -54,6 +61,7 @@ class Chain:
 
     def __init__(
         self,
+        memory: Floats,
         variables: dict[str, Floats],
         tuning: Any,
         arguments: dict[str, Any],
@@ -63,12 +71,13 @@ class Chain:
         self.variables, self.tuning, self.schedule, self.rng = variables, tuning, schedule, rng
         self.sweeps_done = 0
         every = np.array([schedule.every.get(part, 0) for part in self.parts])
-        views = tuple(view.reshape(-1) for view in variables.values())
-        self._bundle = Bundle(**arguments, tuning=tuning, schedule=every, views=views, rng=rng)
-        self._width, self._columns = 0, dict[str, Any]()
+        self._bundle = Bundle(**arguments, tuning=tuning, schedule=every, memory=memory, rng=rng)
+        self._width, self._columns = len(memory), dict[str, Any]()
         for name, view in variables.items():
-            first, self._width = self._width, self._width + view.size
-            self._columns[name] = np.s_[..., slice(first, self._width) if view.ndim else first]
+            first = (view.ctypes.data - memory.ctypes.data) // memory.itemsize
+            self._columns[name] = np.s_[
+                ..., slice(first, first + view.size) if view.ndim else first
+            ]
 
     @property
     def statistics(self) -> list[str]:
@@ -117,15 +126,6 @@ class Chain:
 def due(every: int, sweep: int) -> bool:
     """Whether a part has its turn; with `every` 0, it never has."""
     return every == 1 or (every > 1 and sweep % every == 0)
-
-
-@compiled
-def write_values(views: tuple[Floats, ...], row: Floats) -> None:
-    column = 0
-    for view in views:
-        for value in view:
-            row[column] = value
-            column += 1
 
 
 @compiled

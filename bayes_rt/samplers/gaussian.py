@@ -1,8 +1,8 @@
 """The Gaussian approximation to R, given the precisions τ that make the Laplace prior normal.
 
 Its precision matrix, Dᵀ diag(τ) D + diag(c), is pentadiagonal; L is its Cholesky factor. The
-curvature c = exposure/centre is the Fisher information, which centres each period's term on its own
-count wherever the centre lies. All functions work on a window, with the rest of R held.
+curvature c = precision/centre is the Fisher information, which centres each period's term on its
+own count wherever the centre lies. All functions work on a window, with the rest of R held.
 """
 
 import math
@@ -10,19 +10,20 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers.trend import PAD, bend, draw_mixing_weight
 
 
 class Terms(NamedTuple):
-    """R's density given all else: Σ cases ln R − exposure R − rate |u|.
+    """R's density given all else: Σ information ln R − precision R − rate |u|.
 
-    The cases and the exposure are times weight/γ, and each row has its own damping in u.
+    These are the cases and the exposure, times weight/γ. About a centre of 1, each period's term
+    is a normal one with that precision, whose mean is information/precision.
     """
 
-    cases: Floats
-    exposure: Floats
+    information: Floats
+    precision: Floats
     rate: Floats
     damping: Floats
 
@@ -58,7 +59,7 @@ def factorise(
         damping, next_damping = terms.damping[w], terms.damping[w + 1]
         last = row_precision(terms, mixing, w + 2) * terms.damping[w + 2] ** 2
         diagonal = (here + after * (1 + next_damping) ** 2 + last) / 16
-        diagonal += terms.exposure[w] / centre[w]
+        diagonal += terms.precision[w] / centre[w]
         far = here * damping / 16
         near = -(here * (1 + damping) + after * (1 + next_damping) * next_damping) / 16
         near -= far * band_1
@@ -106,7 +107,7 @@ def whiten(
     for w in range(first, stop):
         last = _pull(terms, mixing, R, w + 2)
         prior = here - (1 + terms.damping[w + 1]) * after + terms.damping[w + 2] * last
-        white[w] = prior / 4 + (terms.exposure[w] * R[w] - terms.cases[w]) / centre[w]
+        white[w] = prior / 4 + (terms.precision[w] * R[w] - terms.information[w]) / centre[w]
         here, after = after, last
     solve_lower(factor, white, first, stop)
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import inlined
 
-MOVES = ("pgdual", "hamiltonian", "carry", "jump", "outlier", "walk")
-PGDUAL, HAMILTONIAN, CARRY, JUMP, OUTLIER, WALK = range(len(MOVES))
+MOVES = ("pgdual", "hamiltonian", "carry", "jump", "outlier", "walk", "window")
+PGDUAL, HAMILTONIAN, CARRY, JUMP, OUTLIER, WALK, WINDOW = range(len(MOVES))
 WALK_ACCEPTANCE = 0.44
 
 

@@ -10,7 +10,7 @@ from pymc.util import get_random_generator
 
 from bayes_rt.errors import InputError
 from bayes_rt.samplers.agreement import Agreement
-from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Snapshot
+from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Snapshot, support_of
 from bayes_rt.samplers.form import read_form
 from bayes_rt.samplers.graphs import initial_point
 from bayes_rt.samplers.transforms import Coordinates
@@ -127,8 +127,10 @@ class BlockGibbs(BlockedStep):
 
     def _begin(self, point: Point) -> Chain:
         start = self._coordinates.to_kernel(point)
-        if not all(np.all(value > 0) and np.isfinite(value).all() for value in start.values()):
-            raise InputError(f"The starting values of {', '.join(start)} must be above 0.")
+        for name, value in start.items():
+            low, high = support_of(name)
+            if not np.all((low < value) & (value < high)):
+                raise InputError(f"The start of {name} must be above {low} and below {high}.")
         self._agreement.check(point)  # the data may have changed since the step was made
         chain = self.form.chain(self.name, start, point, self.rng)
         if self._saved is not None:

@@ -10,7 +10,7 @@ from typing import Protocol
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers.metropolis import WALK, WALK_ACCEPTANCE, Tally, accept, adaptation
 
@@ -39,6 +39,8 @@ class Prior(Protocol):
     def smoothing_prior(self) -> tuple[float, float]: ...
     @property
     def turn_prior(self) -> tuple[float, float]: ...
+    @property
+    def damping_prior(self) -> tuple[float, float]: ...
 
 
 @inlined
@@ -72,6 +74,13 @@ def log_lognormal_prior(value: float, prior: tuple[float, float]) -> float:
     return -0.5 * ((math.log(value) - prior[0]) / prior[1]) ** 2
 
 
+@inlined
+def log_damping_prior(prior: Prior, damping: float) -> float:
+    """A Beta density in ρ itself, up to a constant."""
+    first, second = prior.damping_prior
+    return math.log(damping ** (first - 1) * (1 - damping) ** (second - 1))
+
+
 @compiled
 def log_hyperprior(prior: Prior, smoothing: float, damping: float) -> float:
     """The priors of ln λ and logit ρ, with the factors that they put before each bend's density."""
@@ -83,12 +92,13 @@ def log_hyperprior(prior: Prior, smoothing: float, damping: float) -> float:
         total += bends * math.log(smoothing) + log_gamma_prior(smoothing, prior.smoothing_prior)
     if prior.learns_damping:
         total += slopes * math.log(1 - damping * damping) / 2 + math.log(damping * (1 - damping))
+        total += log_damping_prior(prior, damping)
     return total
 
 
 @compiled
 def log_trend_density(prior: Prior, path: Floats, turn: Floats, hyper: Floats) -> float:
-    """Of the bends, ψ and λ, up to a constant."""
+    """Of the bends, ψ, λ and ρ, up to a constant."""
     smoothing, damping, total = hyper[SMOOTHING], hyper[DAMPING], 0.0
     for w in range(PAD, len(path) - PAD):
         rate = turn[w] * row_rate(prior, smoothing, damping, w)
@@ -98,7 +108,7 @@ def log_trend_density(prior: Prior, path: Floats, turn: Floats, hyper: Floats) -
             total += log_gamma_prior(turn[w], prior.turn_prior) - math.log(turn[w])
     if prior.learns_smoothing:
         total += log_gamma_prior(smoothing, prior.smoothing_prior) - math.log(smoothing)
-    return total
+    return total + log_damping_prior(prior, damping)
 
 
 @compiled

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate
 
-from bayes_rt.renewal import COVID_19
+from bayes_rt.intervals import COVID_19
 from bayes_rt.synthetic.epidemic import WEEKDAY_SHARES, draw_cases, report_late
 
 _R_ON_DAY = {0: 1.15, 25: 1.45, 50: 1.1, 75: 0.72, 105: 0.95, 128: 1.35, 160: 0.95, 202: 0.78}

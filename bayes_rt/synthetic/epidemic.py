@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.errors import InputError
 from bayes_rt.renewal import weight_in_reach
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayes_rt.arrays import Floats, Seed
+from bayes_rt.common.arrays import Floats, Seed
 from bayes_rt.counts.dates import Day, as_day
 from bayes_rt.errors import InputError
-from bayes_rt.renewal import COVID_19, SerialInterval
+from bayes_rt.intervals import COVID_19, SerialInterval
 from bayes_rt.synthetic.epidemic import FIRST_DAY, MOST_CASES, draw_cases
 
 

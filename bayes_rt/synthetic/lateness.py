@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.renewal.infectiousness import delay_by_period
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
-from bayes_rt.renewal import COVID_19
+from bayes_rt.common.arrays import Floats
+from bayes_rt.intervals import COVID_19
 from bayes_rt.synthetic.epidemic import FIRST_DAY, draw_cases
 from bayes_rt.synthetic.scenarios import period_means, scenario
 

@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats, Ints, Seed
+from bayes_rt.common.arrays import Floats, Ints, Seed
 from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.errors import InputError
-from bayes_rt.renewal import COVID_19, Delay, SerialInterval
+from bayes_rt.intervals import COVID_19, Delay, SerialInterval
 from bayes_rt.synthetic.epidemic import (
     FIRST_DAY,
     MOST_CASES,

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
+from bayes_rt.common.levels import checked_level
 from bayes_rt.errors import InputError
-from bayes_rt.levels import checked_level
 
 
 def snr(truth: ArrayLike, estimate: ArrayLike) -> float:

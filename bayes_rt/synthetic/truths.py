@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day
 from bayes_rt.counts.periods import to_periods
 from bayes_rt.errors import InputError
+from bayes_rt.intervals import COVID_19, SerialInterval
 from bayes_rt.reading import as_counts, parse_numbers, read_counts, read_table
-from bayes_rt.renewal import COVID_19, SerialInterval
 from bayes_rt.synthetic.epidemic import FIRST_DAY
 from bayes_rt.synthetic.generator import Truth
 

@@ -15,7 +15,7 @@ from bayes_rt.cli import build_app
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT))
 
-from docs.hooks.surface import members, public_names  # noqa: E402
+from tests.surface import members, public_names  # noqa: E402
 
 _STYLING = re.compile(r'<style.*?</style>| (class|border)="\w+"', re.S)  # the theme's own serves
 

@@ -7,7 +7,7 @@ import pytest
 import bayes_rt as rt
 from bayes_rt.backtesting.baseline import same_as_before
 from bayes_rt.backtesting.verdict import verdict
-from benchmarks.delays import outbreak
+from bayes_rt.synthetic.studies import late_outbreak
 from tests.helpers import WAVE, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
@@ -41,7 +41,7 @@ def test_a_row_sees_nothing_later(result):
 
 
 def test_with_revisions_a_row_sees_what_had_been_reported():
-    cells = outbreak(0.03, seed=2)[0][["date", "report_date", "count"]]
+    cells = late_outbreak(0.03, seed=2)[0][["date", "report_date", "count"]]
     row = rt.backtest(cells, 3, jobs=1, **SHORT).summary().iloc[0]
     then = quick_fit(cells[cells["report_date"] <= row["as_of"]], **SHORT).summary().iloc[-1]
     assert row["as_of"] == row["fitted_to"]

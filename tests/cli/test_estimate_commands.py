@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 
 import bayes_rt as rt
-from bayes_rt.text import file_stem
+from bayes_rt.writing.text import file_stem
 
 DAYS = pd.date_range("2021-01-04", periods=60)
 TOTALS = (80_000 * special.expit(0.1 * np.arange(60) - 3)).round()

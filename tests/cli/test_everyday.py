@@ -8,7 +8,7 @@ import typer
 
 import bayes_rt as rt
 from bayes_rt.cli import build_app
-from benchmarks.delays import outbreak
+from bayes_rt.synthetic.studies import late_outbreak
 from tests.helpers import WAVE, quick_fit, weekly
 
 QUICK = ("--draws", 40, "--tune", 40, "--chains", 1, "--seed", 1, "--jobs", 1)
@@ -34,7 +34,7 @@ def cases(tmp_path):
 )
 def test_every_figure_can_be_saved(run, tmp_path, command, options, suffix):
     cells, figure = (
-        outbreak(0.01, seed=1)[0][["date", "report_date", "count"]],
+        late_outbreak(0.01, seed=1)[0][["date", "report_date", "count"]],
         tmp_path / f"a{suffix}",
     )
     regions = "A" if command in ("backtest", "sigmoid") else "AB"

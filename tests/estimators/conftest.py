@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bayes_rt.renewal import COVID_19, reproduction_number
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import reproduction_number
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ import pytest
 
 import bayes_rt as rt
 from bayes_rt.estimators import raw
-from bayes_rt.renewal import COVID_19
+from bayes_rt.intervals import COVID_19
 
 WINDOW = {"start": "2021-11-01", "end": "2022-08-03"}
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.renewal import COVID_19, reproduction_number
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import reproduction_number
 from tests import helpers
 from tests.helpers import daily, epidemic, weekly
 

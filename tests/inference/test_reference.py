@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.common import WINDOWS
 from tests.helpers import ERRORS, errors_from, quick_fit
 
 NAMES = {"R": "R", "lam": "smoothing", "kappa": "noise", "rho": "damping"}
@@ -12,12 +11,12 @@ NAMES = {"R": "R", "lam": "smoothing", "kappa": "noise", "rho": "damping"}
 REFERENCE_ESS = 10_000
 
 
-@pytest.mark.parametrize("region", WINDOWS)
+@pytest.mark.parametrize("region", ["United Kingdom", "Israel", "US", "France", "Germany"])
 @pytest.mark.parametrize("model", ["hebdo", "robust"])
 def test_inputs_and_posterior_match(shared, jhu, model, region):
     reference = pd.read_csv(shared / "reference" / f"{model}.csv").query("region == @region")
     by_variable = dict(list(reference.groupby("variable")))
-    start, end = WINDOWS[region]
+    start, end = by_variable["R"]["end"].iloc[[0, -1]]
     fit = quick_fit(jhu[region], model=model, start=start, end=end, draws=2500)
     idata, weeks = fit.idata, by_variable["R"]
     assert fit.converged

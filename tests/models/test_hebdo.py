@@ -3,7 +3,7 @@ import pytest
 
 import bayes_rt as rt
 from bayes_rt.counts.flags import Flag
-from bayes_rt.renewal import COVID_19
+from bayes_rt.intervals import COVID_19
 from tests.helpers import WAVE, prepared, weekly
 
 BUSY = np.array(WAVE) * 100.0

@@ -8,12 +8,12 @@ import pymc as pm
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.models.true_counts_ahead import future_R
+from bayes_rt.intervals import COVID_19
 from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.summary import COLUMNS
-from bayes_rt.renewal import COVID_19, infectiousness
+from bayes_rt.renewal import infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
-from benchmarks import rough
+from bayes_rt.synthetic.studies import rough_series, small_outbreaks
 from tests.helpers import ERRORS, WAVE, daily, errors_between, prepared, quick_fit, weekly
 from tests.samplers.peers import fit_by_nuts
 
@@ -40,15 +40,15 @@ def test_the_lags_between_periods_give_the_daily_infectiousness(days):
 
 def test_a_catch_up_is_one_report_of_its_weeks_sum():
     inputs = prepared(weekly(ODD)).middle
-    assert inputs.covers[3:11].tolist() == [1, 0, 1, 1, 1, 0, 2, 1]
-    assert inputs.by_report(inputs.count)[9] == pytest.approx(1370)
+    assert inputs.observation.covers[3:11].tolist() == [1, 0, 1, 1, 1, 0, 2, 1]
+    assert inputs.observation.by_report(inputs.count)[9] == pytest.approx(1370)
 
 
 def test_a_very_long_report_is_split_and_counts_once():
     days = pd.date_range("2024-01-01", periods=90)
     totals = pd.DataFrame({"date": days, "total": 100 * np.arange(1, 91)}).drop(range(30, 59))
     inputs = prepared(rt.read_counts(totals, cumulative=True), period="day").middle
-    assert inputs.covers[inputs.covers > 1].tolist() == [14, 14, 2]
+    assert inputs.observation.covers[inputs.observation.covers > 1].tolist() == [14, 14, 2]
     assert inputs.weight[
         (inputs.ends >= days[30]) & (inputs.ends <= days[59])
     ].sum() == pytest.approx(1)
@@ -157,14 +157,25 @@ def test_a_projection_is_pulled_towards_1_as_far_as_the_past_was(counts, least, 
     ((inputs, draws),) = posterior_of(quick_fit(weekly(counts.round()))).by_member()
     draws = draws | {"R": draws["R"].copy()}
     draws["R"][:, -2] = draws["R"][:, -1]  # with no slope and no bend, only the pull moves R
-    rates = np.full((len(draws["R"]), 1), np.inf)
-    ahead = future_R(inputs, draws, rates, np.random.default_rng(0))[:, 0]
+    none = np.zeros((len(draws["R"]), 1))
+    ahead = inputs.trend.ahead(draws, none, none, none, 7)[:, 0]
     assert least <= np.median(1 - np.log(ahead) / np.log(draws["R"][:, -1])) + 1e-9 < most
 
 
-def scored(series, period, history_weeks):
-    parts = [rough.fitted(each, "latent", period, history_weeks) for each in series]
-    return rough.scores(pd.concat(parts))
+def intervals(counts, **options):
+    return quick_fit(counts, chains=2, draws=400, **options).summary().set_index("end")
+
+
+def scored(series, history_weeks, **options):
+    """Coverage and the interval score."""
+    parts = []
+    for each in series:
+        if "disease" in each:
+            options |= {"disease": each["disease"].iloc[0], "first_cases": True}
+        rows = each[["true_R"]].join(intervals(each["count"], **options)[["lower", "upper"]])
+        parts.append(rows[rows.index[0] + pd.Timedelta(weeks=history_weeks) :].dropna())
+    ends = pd.concat(parts).to_numpy().T
+    return rt.synthetic.coverage(*ends), rt.synthetic.interval_score(*ends)
 
 
 def reference_series(shared):
@@ -176,20 +187,20 @@ def reference_series(shared):
 @pytest.mark.parametrize("source", ["seeds", "shared"])
 def test_a_slice_of_the_rough_series(request, source):
     folder = source == "shared" and request.getfixturevalue("shared")
-    scores = scored(reference_series(folder) if folder else rough.rough_series(7), "week", 6)
+    covered, score = scored(reference_series(folder) if folder else rough_series(7), 6)
     # Over 28 series, coverage has a standard error near 1%, and the score one near 0.04.
-    assert 93 <= scores["Coverage, %"] <= 99.5
-    assert scores["Interval score"] < 0.42 + 2 * 0.04
+    assert 0.93 <= covered <= 0.995
+    assert score < 0.42 + 2 * 0.04
 
 
 def test_a_slice_of_the_real_rises(shared, jhu):
-    weeks = rough.weekly_totals(jhu)
+    weeks = jhu.to_frame().resample("W-THU").sum().clip(lower=0)
     for rise in pd.read_csv(shared / "reference" / "rises.csv")[::20].itertuples():
         counts = weeks[rise.country][rise.first_week : rise.last_week]
-        assert not rough.is_missed((counts, rise.rise_from, rise.rise_to), "latent")
+        assert (intervals(counts)["lower"][rise.rise_from : rise.rise_to] > 1).any()
 
 
 @pytest.mark.parametrize("period", ["week", "day"])
 def test_small_outbreaks_are_covered(period):
     # One outbreak's errors run together, so over 15 the standard error is near 4%.
-    assert scored(rough.outbreaks(15, period), period, 0)["Coverage, %"] >= 95 - 3 * 4
+    assert scored(small_outbreaks(15, period), 0, period=period)[0] >= 0.95 - 3 * 0.04

@@ -9,12 +9,12 @@ import pytest
 import shapely
 
 import bayes_rt as rt
-from bayes_rt.delays.lateness import Lateness, progress_of
 from bayes_rt.errors import InputError
+from bayes_rt.nowcasting.lateness import Lateness, reporting_of
 from bayes_rt.pages import groups, outlines
 from bayes_rt.pages.incidence import incidence_of
 from bayes_rt.pages.population import read_population
-from bayes_rt.pages.tracks import tracks_of
+from bayes_rt.pages.series import series_of
 from bayes_rt.reading import as_counts
 from tests.helpers import daily
 
@@ -63,7 +63,7 @@ def test_the_look_up_table_tells_countries_from_states(shared):
 def incidence(values, step="D"):
     index = pd.date_range("2021-01-01", periods=len(values), freq=step)
     days = pd.date_range(index[0], index[-1])
-    return incidence_of(progress_of(as_counts(pd.Series(values, index, float)), Lateness()), days)
+    return incidence_of(reporting_of(as_counts(pd.Series(values, index, float)), Lateness()), days)
 
 
 def test_missing_is_not_zero_and_zero_is_not_missing():
@@ -81,7 +81,7 @@ def test_a_region_that_is_a_day_late_stays_on_the_map():
     assert incidence(counts).week[-1] == 700
     read = as_counts(daily(counts))
     days = pd.date_range(end=read.last_day, periods=3).union([read.last_day + pd.Timedelta(days=2)])
-    R = tracks_of(rt.estimate(read), read).found["all"].on(days)
+    R = series_of(rt.estimate(read), read).found["all"].on(days)
     assert R[:3] == pytest.approx(1, abs=0.01)
     assert np.isnan(R[3])
 

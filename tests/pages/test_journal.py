@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bayes_rt.renewal import COVID_19, growth_rate
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import growth_rate
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from benchmarks.contrasts import contrasts
-from tests.helpers import ERRORS
+from bayes_rt.synthetic.studies import changing_epidemic
+from tests.helpers import ERRORS, quick_fit
 
 # From the README of the US CDC's FluSight hub.
 HUB_COLUMNS = (
@@ -87,9 +87,11 @@ def test_spans_must_follow_each_other_in_the_window(fit, before, after, message)
 
 
 def test_contrasts_cover():
-    cases = itertools.product(("none", "a fall"), range(12))
-    runs = pd.DataFrame(row for case in cases for row in contrasts(*case)).query(
-        "`Weeks left out` == 1"
-    )
-    covered = runs["Covers, %"].mean() / 100
-    assert covered > 0.95 - ERRORS * np.sqrt(0.95 * 0.05 / len(runs))
+    covered = []
+    for change, seed in itertools.product(("none", "a fall"), range(12)):
+        counts, R = changing_epidemic(change, seed)
+        fit = quick_fit(counts, chains=2, draws=400, cumulative=False)
+        if fit.summary()["median"][8:17].notna().all():
+            found = fit.compare(tuple(counts.index[[8, 11]]), tuple(counts.index[[13, 16]]))
+            covered.append(found["lower"] <= R[13:17].mean() / R[8:12].mean() <= found["upper"])
+    assert np.mean(covered) > 0.95 - ERRORS * np.sqrt(0.95 * 0.05 / len(covered))

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import bayes_rt as rt
+from bayes_rt.intervals import COVID_19
 from bayes_rt.posterior.summary import COLUMNS, trend_of
-from bayes_rt.renewal import COVID_19
 from tests.helpers import WAVE, quick_fit, weekly
 
 

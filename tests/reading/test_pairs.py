@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from bayes_rt import InputError
-from bayes_rt.reading.pairs import read_pairs
+from bayes_rt.reading.pairs.events import read_pairs
 
 
 def read(text, **options):

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from bayes_rt.renewal import COVID_19, daily_curve, growth_rate, infectiousness, reproduction_number
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import daily_curve, growth_rate, infectiousness, reproduction_number
 
 
 def test_infectiousness_weighs_earlier_counts_only():

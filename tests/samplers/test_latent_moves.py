@@ -12,7 +12,7 @@ from scipy import special, stats
 
 from bayes_rt.samplers.chain import Schedule
 from bayes_rt.samplers.latent import LatentChain
-from bayes_rt.samplers.latent.carry import DIRECTIONS
+from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS
 from tests.helpers import ERRORS, errors_from
 from tests.samplers.latent_cases import dimensions, report_laws, run_forwards, target_of
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.renewal import COVID_19, growth_rate
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import growth_rate
 from bayes_rt.synthetic import Truth, simulate
 
 TWO_DAYS = rt.SerialInterval.from_weights([0.25, 0.75])

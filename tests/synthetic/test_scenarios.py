@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.renewal import COVID_19, infectiousness
+from bayes_rt.intervals import COVID_19
+from bayes_rt.renewal import infectiousness
 from bayes_rt.synthetic import example, scenario
 from bayes_rt.synthetic.paths import PATHS, draw_path
 from bayes_rt.synthetic.scenarios import NOISES

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.page_options import GeojsonKey, Method, Page, SideFiles
@@ -18,15 +19,20 @@ def command(
     window: Window,
     interval: Interval,
     late: Late,
+    effects: Effects,
     geojson: Annotated[Path, option("Map", "The regions' outlines, as GeoJSON.", metavar="MAP")],
     geojson_key: GeojsonKey = None,
 ) -> None:
     """Make an animated map of R, cases and deaths, as one HTML file."""
-    from bayes_rt.cli.page_run import PageRun
+    from bayes_rt.cli.page_files import PageFiles
     from bayes_rt.pages.atlas import atlas_page
 
     if method.method is None and method.fits is None:
         # `joint` gives a whole history, day by day, in seconds.
-        method = replace(method, method="latent" if method.delay else "joint")
-    run = PageRun(source, page, side, method, window, interval, late, geojson, geojson_key)
-    run.finish(atlas_page(run.edition(), run.shapes))
+        method = replace(
+            method, method="latent" if method.delay or effects != Effects() else "joint"
+        )
+    files = PageFiles(
+        source, page, side, method, window, interval, late, effects, geojson, geojson_key
+    )
+    files.publish(lambda data: atlas_page(data, files.shapes))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.fit_options import Fitting, Jobs
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Format, Interval, Plot, Window, folder_option, option
@@ -23,6 +24,7 @@ def command(
     interval: Interval,
     fitting: Fitting,
     late: Late,
+    effects: Effects,
     periods: Annotated[
         int | None, option("Window", "How many of the last to fit. Default: 10.", metavar="N")
     ] = None,
@@ -35,6 +37,7 @@ def command(
     from bayes_rt.backtesting.api import backtest
 
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
+    options |= effects.options()
     counts = source.read()
     if plot is not None and len(counts.regions) > 1:
         raise InputError("--plot shows one region's backtest. Pick it with --region, or use --out.")

@@ -51,7 +51,7 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Estimate a serial interval, or any other delay, from pairs of dates."""
-    from bayes_rt.delays.pairs import fit_delay
+    from bayes_rt.intervals.pairs import fit_delay
 
     found = fit_delay(
         file, **asdict(reading), as_of=as_of, growth_rate=growth_rate, family=family, level=level

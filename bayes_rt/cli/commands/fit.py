@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.fit_options import Fitting, Jobs, Output
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.source import Source
-from bayes_rt.files import WriteError
+from bayes_rt.writing.files import WriteError
 
 
 def command(
@@ -18,6 +19,7 @@ def command(
     interval: Interval,
     fitting: Fitting,
     late: Late,
+    effects: Effects,
     output: Output,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -30,6 +32,7 @@ def command(
     from bayes_rt.inference.parallel.batch import Batch
 
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
+    options |= effects.options()
     settings = settings_from(**options)
     report = FitReport(settings, output)
     counts = source.read()

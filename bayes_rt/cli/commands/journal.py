@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.page_options import GeojsonKey, Method, Page, SideFiles
@@ -17,6 +18,7 @@ def command(
     window: Window,
     interval: Interval,
     late: Late,
+    effects: Effects,
     group: Annotated[
         list[str] | None,
         option("Page", "Up to six regions to chart together. Repeatable.", metavar="NAME,NAME,..."),
@@ -27,10 +29,12 @@ def command(
     geojson_key: GeojsonKey = None,
 ) -> None:
     """Make a dated report on every region, as one HTML file."""
-    from bayes_rt.cli.page_run import PageRun
+    from bayes_rt.cli.page_files import PageFiles
     from bayes_rt.pages.groups import parse_group
     from bayes_rt.pages.journal import journal_page
 
-    run = PageRun(source, page, side, method, window, interval, late, geojson, geojson_key)
-    chosen = [parse_group(text, run.counts.regions) for text in group or ()]
-    run.finish(journal_page(run.edition(), chosen, whole_window=window.start is not None))
+    files = PageFiles(
+        source, page, side, method, window, interval, late, effects, geojson, geojson_key
+    )
+    chosen = [parse_group(text, files.counts.regions) for text in group or ()]
+    files.publish(lambda data: journal_page(data, chosen, whole_window=window.start is not None))

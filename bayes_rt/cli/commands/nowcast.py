@@ -10,7 +10,7 @@ from bayes_rt.cli.output import print_result, print_table, tell
 from bayes_rt.cli.source import Source
 
 if TYPE_CHECKING:
-    from bayes_rt.delays.result import Nowcast
+    from bayes_rt.nowcasting.result import Nowcast
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     out: Annotated[Path | None, folder_option("A folder for summary.csv and plots.")] = None,
 ) -> None:
     """Predict the latest counts as they will stand when the late reports are in."""
-    from bayes_rt.delays.api import nowcast
+    from bayes_rt.nowcasting.api import nowcast
 
     result = nowcast(source.read(), period=period, level=level, seed=seed, week_ends=week_ends)
     for note in result.notes:

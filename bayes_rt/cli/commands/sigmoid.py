@@ -79,7 +79,7 @@ def _first_total(source: Source, counts: "Counts") -> float | None:
 
 
 def _document(fit: "Sigmoid") -> dict[str, Any]:
-    from bayes_rt.tables import to_records
+    from bayes_rt.writing.tables import to_records
 
     return {
         "region": fit.region,
@@ -95,7 +95,7 @@ def _document(fit: "Sigmoid") -> dict[str, Any]:
 
 def _write(fit: "Sigmoid", folder: Path) -> None:
     from bayes_rt.plots.style import save_plot
-    from bayes_rt.tables import write_table
+    from bayes_rt.writing.tables import write_table
 
     for name, table in {"summary": fit.summary(), "backtest": fit.backtest()}.items():
         write_table(table, folder / f"{name}.csv")

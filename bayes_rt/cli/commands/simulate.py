@@ -13,7 +13,7 @@ from bayes_rt.cli.source import Source
 from bayes_rt.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_rt.renewal import SerialInterval
+    from bayes_rt.intervals import SerialInterval
     from bayes_rt.synthetic import Truth
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import cached
 from bayes_rt.estimators.solvers.problem import Rows
 

@@ -7,7 +7,7 @@ It stops by Eq. (8) of Du et al.
 
 import numpy as np
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import cached
 from bayes_rt.estimators.solvers.problem import Problem, Solution
 

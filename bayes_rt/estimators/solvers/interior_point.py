@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_rt.arrays import Bools, Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.estimators.solvers import newton
 from bayes_rt.estimators.solvers.banded import BandedMatrix
 from bayes_rt.estimators.solvers.problem import Problem, Rows, Solution

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import cached
 
 _ROUNDING = 1e-15

@@ -11,18 +11,19 @@ import pandas as pd
 
 from bayes_rt.counts import Counts
 from bayes_rt.errors import InputError
-from bayes_rt.files import WriteError, prepare_folder, written_atomically
 from bayes_rt.inference.parallel.executors import cores_for, open_workers
 from bayes_rt.inference.parallel.workers import completed, reason_of
 from bayes_rt.inference.pipeline import check_window, fingerprint, periods_of, sample_posterior
 from bayes_rt.inference.progress import progress_bar
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.posterior import Fit
+from bayes_rt.posterior.effects import EFFECT_COLUMNS, effects_table
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.summary import COLUMNS
-from bayes_rt.tables import write_table
-from bayes_rt.text import file_stem
+from bayes_rt.writing.files import WriteError, prepare_folder, written_atomically
+from bayes_rt.writing.tables import write_table
+from bayes_rt.writing.text import file_stem
 
 
 def saved_path(folder: Path, region: str) -> Path:
@@ -37,6 +38,7 @@ class Batch:
         self.regions = counts.by_region()
         self._settings, self._folder = settings, folder
         self._summaries: dict[str, pd.DataFrame] = {}
+        self._effects: dict[str, pd.DataFrame] = {}
         self._failures: dict[str, str] = {}
         self.refused: set[str] = set()  # the failures whose cause lies in the counts
 
@@ -58,19 +60,30 @@ class Batch:
         for posterior, new in self._posteriors(jobs, executor, scheduler, progress):
             fit = Fit(posterior)
             self._summaries[fit.region] = fit.summary()
+            self._effects[fit.region] = effects_table(posterior, self._settings.level)
             yield fit, new
         if self._folder is not None and self._summaries:
             failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
             write_table(failures, self._folder / "failures.csv")
             write_table(self.summary(), self._folder / "summary.csv")
+            if self._settings.effects:
+                write_table(self.effects(), self._folder / "effects.csv")
+            else:
+                (self._folder / "effects.csv").unlink(missing_ok=True)
 
     def summary(self) -> pd.DataFrame:
         """The rows of the regions that were fitted, in the file's order."""
-        parts = [self._summaries[name] for name in self.regions if name in self._summaries]
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+        return self._joined(self._summaries, COLUMNS)
+
+    def effects(self) -> pd.DataFrame:
+        return self._joined(self._effects, EFFECT_COLUMNS)
 
     def failures(self) -> dict[str, str]:
         return {name: self._failures[name] for name in self.regions if name in self._failures}
+
+    def _joined(self, tables: dict[str, pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
+        parts = [tables[name] for name in self.regions if name in tables]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
 
     def _posteriors(
         self, jobs: int, executor: Executor | None, scheduler: str | None, progress: bool | None
@@ -78,14 +91,17 @@ class Batch:
         tasks: list[tuple[str, tuple[Any, ...]]] = []
         alone = len(self.regions) == 1 and executor is None and scheduler is None
         for name, counts in self.regions.items():
-            if saved := self._saved(counts):
+            try:
+                settings = self._settings.of(counts)
+            except InputError as error:
+                self._fail(name, error)
+                continue
+            if saved := self._saved(counts, settings):
                 yield saved, False
             else:
                 # If each region takes long, the first says so before any has finished.
                 told = False if tasks else progress
-                tasks.append(
-                    (name, (counts, self._settings, self._folder is not None, told, alone))
-                )
+                tasks.append((name, (counts, settings, self._folder is not None, told, alone)))
         if not tasks:
             return
         if scheduler is None and min(jobs, len(tasks)) > 1:
@@ -97,9 +113,7 @@ class Batch:
             for done, (name, outcome) in enumerate(completed(workers, fit_region, tasks), 1):
                 bar.show(done / len(tasks), f"{done} of {len(tasks)} done")
                 if isinstance(outcome, BaseException):
-                    self._failures[name] = reason_of(outcome)
-                    if isinstance(outcome, InputError):
-                        self.refused.add(name)
+                    self._fail(name, outcome)
                     continue
                 posterior, file = outcome
                 try:
@@ -111,7 +125,12 @@ class Batch:
                     raise
                 yield posterior, True
 
-    def _saved(self, counts: Counts) -> Posterior | None:
+    def _fail(self, region: str, error: BaseException) -> None:
+        self._failures[region] = reason_of(error)
+        if isinstance(error, InputError):
+            self.refused.add(region)
+
+    def _saved(self, counts: Counts, settings: Settings) -> Posterior | None:
         """The region's saved fit, if it is whole and still current."""
         if (
             self._folder is None
@@ -122,7 +141,7 @@ class Batch:
 
         try:
             saved = storage.read(path)
-            if saved.fingerprint != fingerprint(periods_of(counts, self._settings), self._settings):
+            if saved.fingerprint != fingerprint(periods_of(counts, settings), settings):
                 return None
         except storage.NewerFormatError:
             raise  # not ours to overwrite
@@ -136,7 +155,7 @@ def fit_region(
 ) -> tuple[Posterior, bytes]:
     """A worker's task. It sends the file's bytes back, so that it needs no shared disk."""
     with progress_bar("Sampling" if alone else "The first region", progress, bar=alone) as bar:
-        posterior = sample_posterior(counts, settings, in_pymc=False, bar=bar)
+        posterior = sample_posterior(counts, settings, bar=bar)
     if not as_file:
         return posterior, b""
     from bayes_rt.posterior import storage

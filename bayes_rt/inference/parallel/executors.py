@@ -9,9 +9,9 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any
 
+from bayes_rt.common.process import collect_seldom
 from bayes_rt.errors import InputError
 from bayes_rt.inference.parallel.workers import Workers
-from bayes_rt.process import collect_seldom
 
 # Each worker has a core to itself.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bayes_rt.counts.names import listed
-from bayes_rt.delays.cut_short import CUT_SHORT
 from bayes_rt.errors import ConvergenceWarning
 from bayes_rt.inference.api import reading_options, settings_from
 from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.nowcasting.cut_short import CUT_SHORT
 from bayes_rt.posterior import Fit, load
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.reading.inputs import CountsSource, counts_from
@@ -44,11 +44,12 @@ class Fits(Mapping[str, Fit]):
         self,
         fits: Mapping[str, Fit | Path],
         summary: pd.DataFrame,
+        effects: pd.DataFrame,
         failures: dict[str, str],
         settings: Settings,
     ) -> None:
         self._fits, self._summary, self.failures = fits, summary, failures
-        self._settings = settings
+        self._effects, self._settings = effects, settings
 
     def summary(self) -> pd.DataFrame:
         """Every region's rows, with the columns of `Fit.summary`.
@@ -68,6 +69,26 @@ class Fits(Mapping[str, Fit]):
         [30, 30]
         """
         return self._summary.copy()
+
+    def effects(self) -> pd.DataFrame:
+        """Every region's breakpoints and covariates, with the columns of `Fit.effects`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each region and effect.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> import pandas as pd
+        >>> regions = {name: rt.synthetic.scenario(seed=n)["count"] for n, name in enumerate("AB")}
+        >>> counts = pd.DataFrame(regions)
+        >>> fits = rt.fit_regions(counts, breakpoints=[counts.index[15]], jobs=1, seed=1)
+        >>> fits.effects()["region"].tolist()
+        ['A', 'B']
+        """
+        return self._effects.copy()
 
     def plot(self, axes: "Axes | None" = None) -> "list[Axes]":
         """Each region's R: up to four on one panel, or all on `axes`; else a panel for each.
@@ -138,9 +159,9 @@ def fit_regions(
     scheduler : str, optional
         The address of a Dask scheduler that runs the fits instead.
     out : path, optional
-        A folder for `summary.csv` and a file for each region. Fits that are there already, of the
-        same counts and settings, are kept. The result then reads each fit from its file, and
-        holds none in memory.
+        A folder for `summary.csv`, any `effects.csv`, and a file for each region. Fits that are
+        there already, of the same counts and settings, are kept. The result then reads each fit
+        from its file, and holds none in memory.
     progress : bool, optional
         Show a progress bar; by default, only on a terminal.
     **options
@@ -182,6 +203,5 @@ def fit_regions(
         warnings.warn(f"{listed(sorted(cut_short))}: {CUT_SHORT}", stacklevel=2)
     if unconverged := list(summary["region"][summary["converged"].eq(False)].unique()):
         warnings.warn(f"These have NOT converged: {unconverged}", ConvergenceWarning, stacklevel=2)
-    return Fits(
-        {name: kept[name] for name in batch.regions if name in kept}, summary, failures, settings
-    )
+    in_order = {name: kept[name] for name in batch.regions if name in kept}
+    return Fits(in_order, summary, batch.effects(), failures, settings)

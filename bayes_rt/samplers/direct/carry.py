@@ -8,7 +8,7 @@ import math
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.direct.target import (

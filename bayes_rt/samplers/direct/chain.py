@@ -26,7 +26,8 @@ class DirectChain(Chain):
         padded = len(target.cases) + 2 * PAD
         arrays: dict[str, Any] = {name: np.pad(getattr(target, name), PAD) for name in _BY_PERIOD}
         self._target = target._replace(**arrays)
-        self._state = state = State(np.ones(padded), np.ones(padded), np.ones(padded), np.ones(3))
+        memory = np.ones(3 * padded + 3)
+        self._state = state = State(*np.split(memory, padded * np.arange(1, 4)))
         state.R[:PAD] = target.anchors
         self.variables = {
             "R": state.R[PAD:-PAD],
@@ -39,7 +40,7 @@ class DirectChain(Chain):
         self.move_to(start)
         tuning = _first_tuning(self._target, state)
         arguments = {"target": self._target, "state": state, "work": allocate(padded)}
-        super().__init__(self.variables, tuning, arguments, schedule, rng)
+        super().__init__(memory, self.variables, tuning, arguments, schedule, rng)
 
     def retarget(self, target: Target) -> None:
         """Take new arrays for the same form of target, as when another step has moved γ."""

@@ -9,7 +9,7 @@ import math
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.direct.target import log_likelihood_change
@@ -54,7 +54,7 @@ def _move_window(
     for w in range(first, stop):
         # Any force keeps the move exact; the floor keeps it finite where a path strays below 0.
         inverse = 1 / max(moved[w], tuning.centre[w] / 4)
-        force[w] = (terms.cases[w] - terms.exposure[w] * moved[w]) * (
+        force[w] = (terms.information[w] - terms.precision[w] * moved[w]) * (
             inverse - 1 / tuning.centre[w]
         )
     gaussian.solve_lower(factor, force, first, stop)

@@ -9,7 +9,7 @@ import math
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.direct.noise import misfit_of, rescale_outlier
@@ -113,9 +113,11 @@ def _set_terms(
     for w in range(first, stop):
         gamma = dispersion(target, state.hyper[NOISE], 1.5, w)
         precision = weights[1] * target.weight[w] / gamma
-        terms.cases[w] = precision * target.cases[w]
-        terms.exposure[w] = precision * target.exposure[w]
-        centre[w] = (target.cases[w] + gamma) / target.exposure[w] if terms.exposure[w] > 0 else 1.0
+        terms.information[w] = precision * target.cases[w]
+        terms.precision[w] = precision * target.exposure[w]
+        centre[w] = (
+            (target.cases[w] + gamma) / target.exposure[w] if terms.precision[w] > 0 else 1.0
+        )
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers.direct.target import log_likelihood_change
 from bayes_rt.samplers.direct.workspace import Tuning, Workspace
@@ -68,7 +68,9 @@ def _set_drift(terms: Terms, R: Floats, first: int, stop: int, step: float, drif
     """soft-threshold(u + h D⁻ᵀ ∇loglik, h·rate); D⁻ᵀ is a recurrence from the window's end."""
     following = later = 0.0
     for w in range(stop - 1, first - 1, -1):
-        gradient = 4 * (terms.cases[w] / R[w] - terms.exposure[w]) - terms.damping[w + 2] * later
+        gradient = (
+            4 * (terms.information[w] / R[w] - terms.precision[w]) - terms.damping[w + 2] * later
+        )
         gradient += (1 + terms.damping[w + 1]) * following
         following, later = gradient, following
         forward = bend(R, terms.damping[w], w) + step * gradient

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.random import Generator
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import cached, compiled
-from bayes_rt.samplers.chain import due, write_statistics, write_values
+from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.direct.carry import carry
 from bayes_rt.samplers.direct.hamiltonian import hamiltonian_windows
 from bayes_rt.samplers.direct.jumps import LONGEST_JUMP, jump_windows
@@ -95,5 +95,5 @@ def entry_point(
             if tune:
                 _adapt(state, tuning, sweep)
             _sweep(target, state, tuning, work, chain.schedule, sweep, chain.rng)
-        write_values(chain.views, values[row])
+        copy_window(chain.memory, values[row], 0, len(chain.memory))
         write_statistics(log_density(target, state), work.tally, statistics[row])

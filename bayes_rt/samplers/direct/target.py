@@ -10,7 +10,7 @@ The padding before R holds its anchors, and all other padding is 0.
 import math
 from typing import NamedTuple
 
-from bayes_rt.arrays import Floats, Ints
+from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers.gaussian import Terms
 from bayes_rt.samplers.trend import (
@@ -41,6 +41,7 @@ class Target(NamedTuple):
     learns_damping: bool = False
     smoothing_prior: tuple[float, float] = (1.0, 1.0)  # Gamma: shape, rate
     turn_prior: tuple[float, float] = (1.0, 1.0)  # Gamma: shape, rate
+    damping_prior: tuple[float, float] = (1.0, 1.0)  # Beta
     noise_prior: tuple[float, float] = (0.0, 1.0)  # LogNormal: mean and sd of the logarithm
     outlier_prior: tuple[float, float] = (1.0, 1.0)  # InverseGamma: shape, scale
 
@@ -71,8 +72,8 @@ def divergence(target: Target, R: float, w: int) -> float:
 def set_likelihood_terms(target: Target, state: State, noise: float, terms: Terms) -> None:
     for w in range(PAD, len(state.R) - PAD):
         precision = target.weight[w] / dispersion(target, noise, state.outlier[w], w)
-        terms.cases[w] = precision * target.cases[w]
-        terms.exposure[w] = precision * target.exposure[w]
+        terms.information[w] = precision * target.cases[w]
+        terms.precision[w] = precision * target.exposure[w]
 
 
 @compiled
@@ -91,7 +92,9 @@ def log_likelihood_change(terms: Terms, R: Floats, moved: Floats, first: int, st
     for w in range(first, stop):
         if not moved[w] > 0:
             return -math.inf
-        change += terms.cases[w] * math.log(moved[w] / R[w]) - terms.exposure[w] * (moved[w] - R[w])
+        change += terms.information[w] * math.log(moved[w] / R[w]) - terms.precision[w] * (
+            moved[w] - R[w]
+        )
     return change
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_rt.arrays import Floats
+from bayes_rt.common.arrays import Floats
 from bayes_rt.samplers.gaussian import Factor, Terms
 from bayes_rt.samplers.metropolis import MOVES, Tally
 

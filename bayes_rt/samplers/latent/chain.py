@@ -4,12 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from bayes_rt.renewal.laws import LEAST_REPORT
-from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Schedule
-from bayes_rt.samplers.latent import sweeps
-from bayes_rt.samplers.latent.carry import DIRECTIONS
-from bayes_rt.samplers.latent.target import CLUSTERING, COUNTING, State, Target, dump_weight
-from bayes_rt.samplers.latent.workspace import R_SLOTS, Tuning, allocate
+from bayes_rt.samplers import banded
+from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Record, Schedule
+from bayes_rt.samplers.gaussian import Factor, Terms
+from bayes_rt.samplers.latent import bends, renewals, reports, sweeps
+from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS
+from bayes_rt.samplers.latent.state import (
+    CLUSTERING,
+    COUNTING,
+    Conditional,
+    Path,
+    State,
+    Tuning,
+    Workspace,
+)
+from bayes_rt.samplers.latent.target import Target
+from bayes_rt.samplers.metropolis import MOVES, Tally
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
 _WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
@@ -29,6 +39,7 @@ _HYPERPARAMETERS = {
     "clustering": CLUSTERING,
     "counting": COUNTING,
 }
+_WINDOW, _RELEASED_NAME = map(STATISTICS.index, ("accept_window", "accept_hamiltonian"))
 
 
 def schedule_for(days: int, delayed: bool) -> Schedule:
@@ -36,7 +47,7 @@ def schedule_for(days: int, delayed: bool) -> Schedule:
 
 
 class LatentChain(Chain):
-    """Samples `target` from `start`, which names any variable that is not 1."""
+    """`start` names any variable that does not start at 1, or coefficient not at 0."""
 
     entry_point, parts = sweeps.entry_point, sweeps.PARTS
 
@@ -44,15 +55,19 @@ class LatentChain(Chain):
         self, target: Target, start: Point, schedule: Schedule, rng: np.random.Generator
     ) -> None:
         target = _padded(target)
-        size, width = target.lags.shape
-        self._slots = width + R_SLOTS
-        log_R, log_count, turn, outlier = np.zeros((4, size))
-        state = State(log_R, log_count, turn, outlier, np.ones(len(_HYPERPARAMETERS)))
-        R, true_count, turn_scale, outlier_scale = np.ones((4, len(target.periods)))
-        earlier_scale = np.ones(len(target.earlier))
-        paths = sweeps.Variables(R, true_count, turn_scale, outlier_scale, earlier_scale)
-        hyper = {name: state.hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
-        self.variables = paths._asdict() | hyper
+        size, periods = len(target.bends.order), len(target.periods)
+        sizes = [periods] * 3 + [len(target.earlier), len(target.coefficient_sd)]
+        edges = np.cumsum([*sizes, len(target.reports.period)])
+        memory = np.ones(edges[-1] + len(_HYPERPARAMETERS))
+        *views, outlier, hyper = np.split(memory, edges)
+        paths, state = (
+            sweeps.Variables(*views),
+            State(_path(target), np.zeros(size), outlier, hyper),
+        )
+        paths.coefficient[:] = 0
+        self.variables = {name: view for name, view in paths._asdict().items() if view.size}
+        self.variables["outlier_scale"] = outlier
+        self.variables |= {name: hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
         self.move_to(start)
 
         centre = np.zeros(size)
@@ -66,26 +81,88 @@ class LatentChain(Chain):
             carry_step=np.full(len(DIRECTIONS), step),
             gain=np.zeros(1),
         )
-        work = allocate(size, width, len(hyper), len(DIRECTIONS))
-        work.seen[:] = np.log(np.maximum(target.cases, LEAST_REPORT))
+        work = _workspace(target)
+        self._slots = len(work.band.matrix)
         arguments = {"target": target, "variables": paths, "state": state, "work": work}
-        super().__init__(self.variables, tuning, arguments, schedule, rng)
+        super().__init__(memory, self.variables, tuning, arguments, schedule, rng)
 
     @property
     def statistics(self) -> list[str]:
-        """All that `robust` has, for programs that read them; NaN for a move that is not made."""
+        """With `robust`'s too, for programs that read them; NaN for a move that is not made."""
         return list(STATISTICS)
 
     @property
     def cost(self) -> int:
         return 3 + self._slots**2 // 200
 
+    def advance(self, draws: int, sweeps_each: int, tune: bool = False) -> Record:
+        record = super().advance(draws, sweeps_each, tune)
+        record.statistics[:, _RELEASED_NAME] = record.statistics[:, _WINDOW]
+        return record
+
 
 def _padded(target: Target) -> Target:
-    arrays: dict[str, Any] = {
-        name: np.pad(values, [(PAD, PAD)] + [(0, 0)] * (values.ndim - 1))
-        for name, values in target._asdict().items()
-        if isinstance(values, np.ndarray)
-    }
-    arrays |= {"periods": target.periods + PAD, "earlier": target.earlier + PAD}
-    return target._replace(**arrays, dump_weight=dump_weight(target))
+    def by_period(terms: Any) -> Any:
+        arrays = {k: v for k, v in terms._asdict().items() if isinstance(v, np.ndarray)}
+        widths = {name: [(PAD, PAD)] + [(0, 0)] * (v.ndim - 1) for name, v in arrays.items()}
+        return terms._replace(**{name: np.pad(v, widths[name]) for name, v in arrays.items()})
+
+    own = target.reports
+    return target._replace(
+        periods=target.periods + PAD,
+        earlier=target.earlier + PAD,
+        bends=by_period(target.bends),
+        renewals=by_period(target.renewals),
+        reports=own._replace(period=own.period + PAD, dump_weight=reports.dump_weight(own)),
+    )
+
+
+def _path(target: Target) -> Path:
+    size = len(target.bends.order)
+    values = np.zeros(2 * size + len(target.coefficient_sd))
+    return Path(values, *np.split(values, [size, 2 * size]))
+
+
+def _workspace(target: Target) -> Workspace:
+    size, own, coefficients = len(target.bends.order), target.reports, len(target.coefficient_sd)
+    depth = int(np.r_[target.renewals.reach, own.reach, 1].max())
+    # Each stiff renewal that a window's x reaches needs its own trend free, to follow it.
+    tracks = banded.Track(depth), banded.Track(3, overhang=depth - 1)
+    no_lags = np.zeros((coefficients, len(tracks)), np.int64)
+    patterns = (
+        bends.pattern(target.bends, coefficients),
+        renewals.pattern(target.renewals),
+        reports.pattern(own),
+        banded.Pattern(np.full(coefficients, PAD), no_lags, np.eye(coefficients)),
+    )
+    band, rows = banded.allocate(tracks, patterns, (PAD, size - PAD), size)
+    bend_rows, renewal_rows, report_rows, priors = rows
+    priors.precision[:] = target.coefficient_sd**-2.0
+
+    alone = np.flatnonzero((own.reach == 1) & (own.cases > own.least))[::-1]
+    own_report = np.full(size, -1)
+    own_report[own.period[alone]] = alone
+    terms, factor = Terms(*np.zeros((4, size))), Factor(*np.zeros((3, size)))
+    return Workspace(
+        tally=Tally(*np.zeros((2, len(MOVES)))),
+        path=_path(target),
+        band=band,
+        bends=bend_rows,
+        renewals=renewal_rows,
+        reports=report_rows,
+        priors=priors,
+        conditional=Conditional(terms, factor, np.ones(size), np.zeros(size), np.zeros(size)),
+        first_report=np.array(np.searchsorted(own.period, np.arange(size))),
+        own_report=own_report,
+        kept=np.zeros((4, max(size, len(own.period)))),
+        hyper=np.zeros((2, len(_HYPERPARAMETERS))),
+        moved=np.zeros(len(DIRECTIONS)),
+        counts=np.zeros(size),
+        mixing=np.zeros(size),
+        log_infectiousness=np.zeros(size),
+        drift=np.zeros(size),
+        implied=np.zeros(size),
+        log_expected=np.zeros(len(own.period)),
+        seen=np.log(np.maximum(own.cases, own.least)),
+        outliers=np.zeros(len(own.period)),
+    )

@@ -3,6 +3,9 @@
 Each ψ, t and ω is updated in turn with the whole path integrated out, which is what crosses
 between "a real turn" and "a bad report". Then the path is drawn afresh. The scan runs either way
 with equal chance, so on the linearised model the move is reversible, and one ratio makes it exact.
+
+Reads the hyperparameters, and needs every rate and precision, t and ln Z. Writes the window's path,
+ψ, t, ω and ln Z; and the coefficients, if the window is the whole.
 """
 
 import math
@@ -10,39 +13,23 @@ import math
 from numpy.random import Generator
 
 from bayes_rt.compiling import compiled, inlined
-from bayes_rt.renewal.laws import LEAST_REPORT
-from bayes_rt.samplers.gaussian import row_precision
-from bayes_rt.samplers.latent.front import (
-    Variable,
-    Window,
-    bend_slopes,
-    clear_front,
-    factorise,
-    move_to_white,
-    period_at,
-    retired_at,
-    steps_of,
-)
-from bayes_rt.samplers.latent.linear import (
-    convert,
-    count_slot,
+from bayes_rt.samplers import banded
+from bayes_rt.samplers.banded import Window
+from bayes_rt.samplers.latent.bends import Bends
+from bayes_rt.samplers.latent.linear import convert, reach_of, set_scales
+from bayes_rt.samplers.latent.reports import (
+    Reports,
     draw_censored,
-    reach_of,
-    set_precisions,
-)
-from bayes_rt.samplers.latent.target import (
-    LOG_LEAST_REPORT,
-    State,
-    Target,
     draw_outlier,
+    is_censored,
+    log_likelihood,
     log_outlier_prior,
-    log_report_density,
-    report_variance,
+    variance_of,
 )
-from bayes_rt.samplers.latent.vectors import add_multiple, add_outer, clear, dot, multiply
-from bayes_rt.samplers.latent.workspace import Front, Tuning, Workspace
-from bayes_rt.samplers.metropolis import HAMILTONIAN, OUTLIER, accept, adaptation
-from bayes_rt.samplers.trend import NOISE, PAD, bend, copy_window
+from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.target import Target
+from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
+from bayes_rt.samplers.trend import NOISE, PAD, copy_window
 
 _ACCEPTANCE = 0.6
 _SURPRISE = 4.0  # a squared misfit of this many variances calls for a proposal that fits it
@@ -54,7 +41,7 @@ def move_windows(
     target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator
 ) -> None:
     """One pass. Windows are tuned to be short where the linearised model is poor."""
-    first, size = PAD, len(state.log_R)
+    first, size = PAD, len(state.turn)
     while first < size - PAD:
         stop = min(first + 1 + int(2 * rng.random() * tuning.reach[first]), size - PAD)
         accepted = _move(target, state, Window(first, stop, rng.random() < 0.5), tuning, work, rng)
@@ -66,152 +53,112 @@ def move_windows(
 
 
 @inlined
-def settle(state: State, accepted: bool, first: int, stop: int, work: Workspace) -> None:
-    """Make the state's path and the proposed one agree again."""
-    for own, proposed in ((state.log_R, work.log_R), (state.log_count, work.log_count)):
-        source, destination = (proposed, own) if accepted else (own, proposed)
-        copy_window(source, destination, first, stop)
-
-
-@inlined
 def _move(
     target: Target, state: State, window: Window, tuning: Tuning, work: Workspace, rng: Generator
 ) -> bool:
     first, stop, _ = window
-    scanned = state.turn, state.outlier, work.mixing, work.seen
-    for index in range(len(scanned)):
-        copy_window(scanned[index], work.kept[index], first, stop)
+    _copy_scanned(state, first, stop, False, work)
     log_ratio = -convert(target, tuning.centre, first, stop, True, work)
-    factorise(target, window, work)
+    banded.factorise(work.band, window)
     _scan(target, state, window, work, rng)
-    factorise(target, window, work)
-    for row in range(2 * first, 2 * reach_of(target, stop)):
-        work.front.white[row] = rng.standard_normal()
-    move_to_white(target, window, work)
+    banded.factorise(work.band, window)
+    banded.draw_white(work.band, window, rng)
+    banded.move_to_white(work.band, window, work.path.values)
     log_ratio += convert(target, tuning.centre, first, stop, False, work)
 
-    accepted = accept(log_ratio, HAMILTONIAN, work.tally, rng)
-    settle(state, accepted, first, reach_of(target, stop), work)
+    accepted = accept(log_ratio, WINDOW, work.tally, rng)
+    settle(state, accepted, first, reach_of(work, stop), work)
     if not accepted:
-        for index in range(len(scanned)):
-            copy_window(work.kept[index], scanned[index], first, stop)
-        set_precisions(target, state, state.hyper, first, stop, work)
+        _copy_scanned(state, first, stop, True, work)
+        set_scales(target, state, first, stop, work)
     return accepted
 
 
 @compiled
+def _copy_scanned(state: State, first: int, stop: int, back: bool, work: Workspace) -> None:
+    """To `work.kept`, or back from it."""
+    scanned = state.turn, work.mixing, state.outlier, work.seen
+    for index in range(len(scanned)):
+        own, kept = scanned[index], work.kept[index]
+        span = (first, stop) if index < 2 else (work.first_report[first], work.first_report[stop])
+        source, destination = (kept, own) if back else (own, kept)
+        copy_window(source, destination, span[0], span[1])
+
+
+@compiled
 def _scan(target: Target, state: State, window: Window, work: Workspace, rng: Generator) -> None:
-    """Go back along a factorisation with the front's covariance, as Takahashi's recursion does.
-
-    A changed row alters the front by rank one, and leaves the part still to come as it was.
-    """
-    clear_front(work.front)
-    for step in range(steps_of(target, window) - 1, -1, -1):
-        w = period_at(target, window, step)
-        count, R = retired_at(target, window, w)
-        for variable in (R, count):
-            _restore(work.front, variable)
-        if w < window.stop:
-            for trend in (window.forwards, not window.forwards):
-                if trend and target.order[w]:
-                    _update_bend(target, state, w, work, rng)
-                elif not trend and target.covers[w]:
-                    _update_report(target, state, w, work, rng)
-
-
-@inlined
-def _restore(front: Front, variable: Variable) -> None:
-    slot, row = variable
-    covariance = front.product
-    if row < 0:
-        clear(covariance)
-        front.vector[slot] = 0
-    else:
-        ties, variance = front.ties[row], front.variance[row]
-        multiply(front.matrix, -variance, ties, covariance)
-        covariance[slot] = variance * (1 - dot(ties, covariance))
-        front.vector[slot] = front.offset[row] - variance * dot(ties, front.vector)
-    for other in range(len(front.matrix)):
-        front.matrix[slot, other] = front.matrix[other, slot] = covariance[other]
+    """Go back along the factorisation. A period's own rows too are taken in its direction."""
+    band, turns = work.band, banded.turns_of(work.band, window)
+    banded.begin_way_back(band, window)
+    for turn in range(turns - 1, -1, -1):
+        w = banded.step_at(window, turns, turn)
+        banded.step_back(band, window, w)
+        if w >= window.stop:
+            continue
+        first, stop = work.first_report[w], work.first_report[w + 1]
+        for place in range(stop - first + 1):
+            n = stop - place if window.forwards else first + place
+            if n == stop:
+                if target.bends.order[w]:
+                    _update_bend(target.bends, state, w, work, rng)
+            elif target.reports.reach[n]:
+                _update_report(target.reports, state, n, work, rng)
 
 
 @inlined
-def _update_bend(target: Target, state: State, w: int, work: Workspace, rng: Generator) -> None:
+def _update_bend(bends: Bends, state: State, w: int, work: Workspace, rng: Generator) -> None:
     """Propose ψ and t from their priors, or, after a surprise, a ψ that would allow it."""
-    front, terms, slopes = work.front, work.conditional.terms, bend_slopes(target, work, w)
-    mean, variance = bend(work.log_R, terms.damping[w], w), 0.0
-    clear(front.product)
-    for slot, slope in slopes:
-        add_multiple(front.product, slope, front.matrix[slot])
-        mean += slope * front.vector[slot]
-    for slot, slope in slopes:
-        variance += slope * front.product[slot]
-    precision = row_precision(terms, work.mixing, w)
-    share = 1 - precision * variance
+    law, precision = banded.moments(work.band, work.bends, w), work.bends.precision[w]
+    share = 1 - precision * law[1]
     if not share > _LEAST_SHARE:
         return
-    misfit, doubt, unit_rate = mean / share, variance / share, terms.rate[w] / state.turn[w]
+    misfit, variance = law[0] / share, law[1] / share  # by the other rows alone
+    rates, (shape, rate) = work.conditional.terms.rate, bends.turn_prior
+    unit_rate = rates[w] / state.turn[w]
 
-    shape, rate = target.turn_prior
-    surprised = misfit * misfit > _SURPRISE * doubt and rng.random() < 0.5
+    surprised = misfit * misfit > _SURPRISE * variance and rng.random() < 0.5
     pull = unit_rate * abs(misfit) if surprised else 0.0
     turn, mixing = rng.standard_gamma(shape) / (rate + pull), 0.5 / rng.standard_exponential()
     new_precision = mixing * (turn * unit_rate) ** 2
-    log_ratio = _gain(misfit, doubt + 1 / precision, doubt + 1 / new_precision)
+    log_ratio = _gain(misfit, variance + 1 / precision, variance + 1 / new_precision)
     if accept(log_ratio + pull * (turn - state.turn[w]), OUTLIER, work.tally, rng):
-        state.turn[w], work.mixing[w], terms.rate[w] = turn, mixing, turn * unit_rate
-        _revise(front, new_precision - precision, mean, variance, 0.0)
+        state.turn[w], work.mixing[w], rates[w] = turn, mixing, turn * unit_rate
+        banded.revise(work.band, work.bends, w, law, new_precision, 0.0)
 
 
 @inlined
-def _update_report(target: Target, state: State, w: int, work: Workspace, rng: Generator) -> None:
+def _update_report(reports: Reports, state: State, n: int, work: Workspace, rng: Generator) -> None:
     """Propose ω from its prior, or one that would allow a surprise; with it, a censored value."""
-    front, report, last = work.front, work.report, count_slot(target, w)
-    clear(front.product)
-    for lag in range(target.covers[w]):
-        slot = last - lag if lag <= last else last - lag + target.lags.shape[1]
-        add_multiple(front.product, report.slopes[w, slot], front.matrix[slot])
-    mean = report.misfit[w] + dot(report.slopes[w], front.vector)
-    variance, precision = dot(report.slopes[w], front.product), report.precision[w]
-    share = 1 - precision * variance
+    law, precision = banded.moments(work.band, work.reports, n), work.reports.precision[n]
+    share = 1 - precision * law[1]
     if not share > _LEAST_SHARE:
         return
-    misfit, doubt = mean / share, variance / share
+    misfit, variance = law[0] / share, law[1] / share
 
-    usual = doubt + report_variance(target, state.hyper, 1.0, w)
-    censored, before = target.cases[w] <= LEAST_REPORT, state.outlier[w]
-    expected = work.seen[w] + misfit
-    gap = max(expected - LOG_LEAST_REPORT, 0.0) if censored else misfit
+    usual = variance + variance_of(reports, state.hyper, 1.0, n)
+    censored, before = is_censored(reports, n), state.outlier[n]
+    expected = work.seen[n] + misfit
+    gap = max(expected - math.log(reports.least), 0.0) if censored else misfit
     if gap * gap > _SURPRISE * usual and rng.random() < 0.5:
-        size = gap * gap / (2 * state.hyper[NOISE] * target.noise[w])
+        size = gap * gap / (2 * state.hyper[NOISE] * reports.noise[n])
         outlier = size / rng.standard_exponential()
-        log_ratio = log_outlier_prior(target, outlier) - log_outlier_prior(target, before)
+        log_ratio = log_outlier_prior(reports, outlier) - log_outlier_prior(reports, before)
         log_ratio += math.log(outlier / before) + size / outlier - size / before
     else:
-        outlier, log_ratio = draw_outlier(target, rng), 0.0
-    new_variance = report_variance(target, state.hyper, outlier, w)
+        outlier, log_ratio = draw_outlier(reports, rng), 0.0
+    own = variance_of(reports, state.hyper, outlier, n)
     if censored:
-        log_ratio += log_report_density(target, expected, doubt + new_variance, w)
-        log_ratio -= log_report_density(target, expected, doubt + 1 / precision, w)
+        log_ratio += log_likelihood(reports, expected, variance + own, n)
+        log_ratio -= log_likelihood(reports, expected, variance + 1 / precision, n)
     else:
-        log_ratio += _gain(misfit, doubt + 1 / precision, doubt + new_variance)
+        log_ratio += _gain(misfit, variance + 1 / precision, variance + own)
     if accept(log_ratio, OUTLIER, work.tally, rng):
-        seen = draw_censored(expected, doubt + new_variance, rng) if censored else work.seen[w]
-        shift = work.seen[w] - seen
-        _revise(front, 1 / new_variance - precision, mean, variance, shift / new_variance)
-        state.outlier[w], report.precision[w] = outlier, 1 / new_variance
-        report.misfit[w], work.seen[w] = report.misfit[w] + shift, seen
+        seen = draw_censored(reports, expected, variance + own, rng) if censored else work.seen[n]
+        banded.revise(work.band, work.reports, n, law, 1 / own, work.seen[n] - seen)
+        state.outlier[n], work.seen[n] = outlier, seen
 
 
 @inlined
 def _gain(misfit: float, variance: float, new_variance: float) -> float:
     """In a normal log density."""
     return (misfit**2 * (1 / variance - 1 / new_variance) - math.log(new_variance / variance)) / 2
-
-
-@inlined
-def _revise(front: Front, added: float, mean: float, variance: float, pull: float) -> None:
-    """Add precision, or a pull, to the row whose covariance with the front is `front.product`."""
-    shrink = 1 / (1 + added * variance)
-    add_multiple(front.vector, -(added * mean + pull) * shrink, front.product)
-    add_outer(front.matrix, -added * shrink, front.product)

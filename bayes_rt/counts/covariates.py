@@ -1,0 +1,95 @@
+"""`Covariates`: numbers by day that may bear on R, for one region or for many."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.counts.names import listed, matches, quoted
+from bayes_rt.counts.periods import WEEKDAYS
+from bayes_rt.counts.reports import Counts
+from bayes_rt.errors import InputError
+
+EVERY_REGION = ""
+_MONDAY = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """`of` gives those of one region, which are what a fit uses and saves.
+
+    Attributes
+    ----------
+    regions : mapping
+        A table for each region, or one for `EVERY_REGION`: a row for each day, NaN if unknown.
+    days : int
+        How many days a row of the user's stood for.
+    open_weekday : int, optional
+        That of weekly dates which may start their weeks or end them. The tables take them as ends.
+    """
+
+    names: tuple[str, ...]
+    regions: Mapping[str, pd.DataFrame]
+    days: int = 1
+    open_weekday: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def daily(self) -> pd.DataFrame:
+        return self.regions[EVERY_REGION]
+
+    def of(self, counts: Counts) -> Self:
+        """Those of the counts' one region, in weeks that are settled."""
+        table, notes = self._table_of(counts.regions[0]), self.notes
+        if self.open_weekday is not None:
+            starts = _starts_its_week(self.open_weekday, counts)
+            table = table.shift(6 * starts, freq="D")
+            notes += (
+                f"The covariates are weekly: took each {WEEKDAYS[self.open_weekday]} as its week's "
+                f"{'first' if starts else 'last'} day. If not, name their dates' column "
+                f"{'week_end' if starts else 'week_start'}.",
+            )
+        return replace(self, regions={EVERY_REGION: table}, open_weekday=None, notes=notes)
+
+    def until(self, day: pd.Timestamp) -> Self:
+        return replace(self, regions={EVERY_REGION: self.daily.loc[:day]})
+
+    def without(self, names: Collection[str]) -> Self | None:
+        kept = [name for name in self.names if name not in names]
+        regions = {EVERY_REGION: self.daily[kept]}
+        return replace(self, names=tuple(kept), regions=regions) if kept else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "first_day": self.daily.index[0].date().isoformat() if len(self.daily) else None,
+            "values": self.daily.astype(object).where(self.daily.notna(), None).to_dict("list"),
+            "days": self.days,
+        }
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> Self:
+        table = pd.DataFrame({name: np.array(row, float) for name, row in plain["values"].items()})
+        table.index = pd.date_range(plain["first_day"], periods=len(table), unit="ns")
+        return cls(tuple(table), {EVERY_REGION: table}, plain["days"])
+
+    def _table_of(self, region: str) -> pd.DataFrame:
+        if EVERY_REGION in self.regions:
+            return self.daily
+        names = list(self.regions)
+        # Counts with no regions are called "all".
+        found = names if (region, len(names)) == ("all", 1) else matches(region, names)
+        if len(found) != 1:
+            raise InputError(
+                f"The covariates have no rows for {quoted(region)}. Their regions: {listed(names)}."
+            )
+        return self.regions[found[0]]
+
+
+def _starts_its_week(weekday: int, counts: Counts) -> bool:
+    """As the counts' own weeks do, if it can; or else only a Monday does."""
+    after_their_end = (weekday - counts.last_day.weekday()) % 7
+    if counts.period == "week" and after_their_end in (0, 1):
+        return after_their_end == 1
+    return weekday == _MONDAY

@@ -1,1 +1,0 @@
-"""Nowcasts from revisions, and delays from pairs of dates."""

@@ -1,5 +1,0 @@
-"""A delay's distribution from pairs of events, each known to within a window."""
-
-from bayes_rt.delays.pairs.api import fit_delay
-
-__all__ = ["fit_delay"]

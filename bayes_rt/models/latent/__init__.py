@@ -1,0 +1,40 @@
+"""`latent`: the renewal equation runs on true counts, and each report measures them with noise.
+
+    ln R_w = trend_w + Σ_j β_j z_jw                                        `trend`, `effects`
+    X_w    ~ log-normal about R_w Φ_w,  Φ_w = Σ_j G_wj X_{w−j} + imported  `renewal`
+    Z_w    ~ log-normal about Σ_j shares_wj X_{w−j}                        `observation`
+
+Each part holds its arrays and its priors, and gives its term of the PyMC model, its arrays for the
+kernel, and its simulation. `assembly` joins them. `preparation` builds them from the counts, with a
+guess at X that `pilot` improves.
+"""
+
+from bayes_rt.models.latent.assembly import LatentInputs, chain, graph, replicas, start_at, starts
+from bayes_rt.models.latent.forecast import project
+from bayes_rt.models.latent.preparation import prepare
+from bayes_rt.models.model import Kernel, Model
+from bayes_rt.models.verdicts import verdicts
+
+MODEL = Model(
+    name="latent",
+    manner="takes each report for a noisy look at the true count, and learns how noisy they are",
+    periods=("week", "day"),
+    samplers=("gibbs", "nuts"),
+    options=(
+        *("smoothing_shape", "smoothing_rate", "first_cases"),
+        *("delay", "breakpoints", "covariates"),
+    ),
+    variables=(
+        *("R", "smoothing", "noise", "damping", "outlier_scale", "turn_scale"),
+        *("true_count", "clustering", "counting", "earlier_scale", "coefficient"),
+    ),
+    prepare=prepare,
+    graph=graph,
+    starts=starts,
+    replicas=replicas,
+    project=project,
+    verdicts=verdicts,
+    kernel=Kernel(chain, start_at),
+    inputs_type=LatentInputs,
+    dims=(("earlier_scale", "stretch"), ("coefficient", "effect")),
+)

@@ -1,0 +1,138 @@
+"""The parts joined: as inputs, as a PyMC model, and as the kernel's target."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from bayes_rt.common.arrays import Floats
+from bayes_rt.errors import InputError
+from bayes_rt.intervals import SerialInterval
+from bayes_rt.models.direct import penalized_start
+from bayes_rt.models.inputs import Inputs
+from bayes_rt.models.latent.effects import Effects
+from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout, shortened
+from bayes_rt.models.latent.observation import Observation
+from bayes_rt.models.latent.renewal import Renewal
+from bayes_rt.models.latent.stretches import kernel_periods
+from bayes_rt.models.latent.trend import Trend
+from bayes_rt.models.model import Draws
+from bayes_rt.samplers.chain import Chain, Point
+from bayes_rt.samplers.latent import LatentChain, Target, schedule_for
+
+
+@dataclass(frozen=True, eq=False)
+class LatentInputs(Inputs):
+    """The parts alone define the posterior. The other fields serve summaries and starts.
+
+    `infectiousness` and `infectors` are the guess's; the model has its own, from X.
+    """
+
+    trend: Trend
+    effects: Effects
+    renewal: Renewal
+    observation: Observation
+
+    @property
+    def coords(self) -> dict[str, Any]:
+        effects = {"effect": np.array(self.effects.names)} if self.effects.names else {}
+        return super().coords | {"stretch": self.ends[self.restarts]} | effects
+
+
+def assemble(
+    epidemic: Epidemic,
+    layout: Layout,
+    guess: Guess,
+    interval: SerialInterval,
+    smoothing_prior: tuple[float, float],
+) -> LatentInputs:
+    weights, kept = shortened(interval.daily), np.flatnonzero(layout.modelled)
+    renewal = Renewal.of(epidemic, layout, guess, weights)
+    by_guess = renewal.infectiousness(renewal.guess, np.ones(len(renewal.earlier_sd)))
+    infectiousness = np.maximum(by_guess, 1e-3)
+    observation = Observation.of(epidemic, layout, guess, infectiousness)
+    curve = epidemic.curve(guess, max(len(weights), len(observation.delay) - 1))
+    return LatentInputs(
+        days=epidemic.days,
+        ends=epidemic.ends[kept].to_numpy(),
+        count=observation.count,
+        infectiousness=infectiousness,
+        weekday_factor=observation.weekday_factor,
+        noise_factor=observation.noise_factor,
+        weight=observation.weight,
+        restarts=renewal.restarts,
+        anchors=np.zeros(2),
+        scale=1.0,
+        smoothing_prior=smoothing_prior,
+        lags=weights,
+        infectors=curve[: len(curve) - len(epidemic.ends) + kept[-1] + 1].ravel(),
+        trend=Trend(renewal.restarts, smoothing_prior),
+        effects=Effects.of(epidemic.predictors, epidemic.ends, layout),
+        renewal=renewal,
+        observation=observation,
+    )
+
+
+def graph(inputs: LatentInputs, transformed: bool) -> Any:
+    import pymc as pm
+
+    from bayes_rt.samplers.form import offer_kernel
+
+    free: dict[str, Any] = {} if transformed else {"default_transform": None}
+    with pm.Model(coords=inputs.coords) as model:
+        R = inputs.trend.term(inputs.effects.term(), **free)
+        inputs.observation.term(*inputs.renewal.term(R, **free), **free)
+    offer_kernel(model, partial(chain, inputs))
+    return model
+
+
+def target_of(inputs: LatentInputs) -> Target:
+    periods, design = kernel_periods(inputs.restarts), inputs.effects.design
+    return Target(
+        periods=periods,
+        earlier=periods[inputs.restarts] - 1,
+        bends=inputs.trend.for_kernel(),
+        renewals=inputs.renewal.for_kernel(design),
+        reports=inputs.observation.for_kernel(np.zeros(design.shape)),
+        coefficient_sd=inputs.effects.prior_sd,
+    )
+
+
+def chain(inputs: LatentInputs, sampler: str, start: Point, rng: Generator) -> Chain:
+    if sampler != "gibbs":
+        raise InputError("PGdual serves models that learn the smoothing alone. Use BlockGibbs.")
+    schedule = schedule_for(inputs.days, delayed=len(inputs.observation.delay) > 1)
+    return LatentChain(target_of(inputs), start, schedule, rng)
+
+
+def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:
+    usual = {"damping": 0.5, **inputs.renewal.usual(), **inputs.observation.usual()}
+    return {"R": R, "smoothing": smoothing, **usual}
+
+
+def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
+    """About the penalised MAP estimate and the guess, more widely than the posterior."""
+    R, spread = penalized_R(inputs), np.minimum(2 * np.sqrt(inputs.renewal.seed_variance), 0.3)
+    return [
+        {
+            "R": R * rng.lognormal(0, spread),
+            **inputs.trend.scattered(inputs.days, rng),
+            **inputs.effects.scattered(rng),
+            **inputs.renewal.scattered(spread, rng),
+            **inputs.observation.scattered(rng),
+        }
+        for _ in range(chains)
+    ]
+
+
+def penalized_R(inputs: LatentInputs) -> Floats:
+    """The MAP estimate of R, were the guess the counts."""
+    guessed = replace(inputs, count=inputs.weekday_factor * inputs.renewal.guess)
+    noise = np.exp(inputs.observation.noise_prior[0])
+    return penalized_start(guessed, 1 + noise * inputs.infectiousness)
+
+
+def replicas(inputs: LatentInputs, draws: Draws, rng: Generator) -> Floats:
+    return inputs.observation.replicas(draws, rng)

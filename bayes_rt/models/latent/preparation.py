@@ -1,0 +1,133 @@
+"""From one region's periods to the model's inputs, and the rows of its summary."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from bayes_rt.common.arrays import Floats
+from bayes_rt.counts.flags import Flag
+from bayes_rt.counts.mending import Mended, mend
+from bayes_rt.counts.periods import Periods
+from bayes_rt.errors import InputError
+from bayes_rt.intervals import SerialInterval
+from bayes_rt.models.inputs import (
+    Ensemble,
+    Request,
+    check_cases,
+    check_length,
+    history_needed,
+    imported_cases,
+    window_rows,
+)
+from bayes_rt.models.latent.assembly import assemble
+from bayes_rt.models.latent.epidemic import Epidemic, find_seeds, first_guess, layout_of
+from bayes_rt.models.latent.infections import (
+    LEAST_COUNTED,
+    after_blanks,
+    periods_late,
+    seen_later,
+    traced_back,
+)
+from bayes_rt.models.latent.partial_reports import Reported, with_unfinished
+from bayes_rt.models.latent.pilot import improved_guess
+from bayes_rt.models.latent.predictors import Predictors
+from bayes_rt.models.latent.trend import SMOOTHING_MEAN, SMOOTHING_SHAPE
+from bayes_rt.models.preprocessing import (
+    daily_infectors,
+    flag_quiet,
+    flag_weekdays,
+    nothing_to_learn,
+    without_history,
+)
+from bayes_rt.renewal.infectiousness import delay_by_period
+
+_PILOT_HISTORIES = 2  # the pilot starts this many histories before the window
+_MOST_FIRST_CASES = 50  # in the first week of a line list that starts with its outbreak
+
+Record = TypeVar("Record", Mended, Reported)
+
+
+def prepare(periods: Periods, request: Request, intervals: Sequence[SerialInterval]) -> Ensemble:
+    days, interval = periods.days, request.interval
+    delay = request.delay.daily if request.delay else np.ones(1)
+    first_cases, notes = _starts_with_the_counts(periods, request.priors.first_cases)
+    # The first reports are of infections from before them.
+    late = periods_late(delay, days)
+    window = np.r_[np.zeros(late, dtype=bool), periods.since(request.start)]
+    periods = after_blanks(periods, late)
+    mended, reported = with_unfinished(mend(periods, doubt_spikes=True), periods)
+    flags, figures, known = mended.flags.copy(), mended.figures.copy(), mended.weight > 0
+    check_cases(periods, window, np.where(known, reported.count, periods.count))
+    check_length(periods, window, 0)
+    imported = imported_cases(periods, flags)
+    if not known[window].any():
+        raise nothing_to_learn(flags[window], figures[window], days)
+
+    # From here on, periods count from the first infections that are counted to the last report.
+    span = slice(np.argmax(known) - late, np.flatnonzero(known)[-1] + 1)
+    factor, infectors = daily_infectors(mended, np.zeros(len(known)), days)
+    reports, lags = _part(mended, span), delay_by_period(delay, days)
+    since_first = np.r_[np.zeros(late), np.ones(len(reports.count) - late)]
+    imported = traced_back(imported[span], since_first, lags, sharpen=False)
+    before = periods.lead if first_cases else None
+    ends, reported = periods.ends[span], _part(reported, span)
+    predictors = Predictors.of(request.breakpoints, request.covariates, days)
+    epidemic = Epidemic(
+        days, ends, reports, reported, factor[span], imported, before, delay, predictors
+    )
+    unseen = np.pad(without_history(known[span][late:], 0, days)[0], (0, late))
+    guess = first_guess(epidemic, infectors.reshape(-1, days).sum(axis=1)[span], unseen)
+    seeds, guess = find_seeds(epidemic, guess, interval)
+    flag_quiet(flags[span], seeds, reports)
+
+    usable = ~(seeds | unseen)
+    if not (usable & (window & known)[span]).any():
+        raise nothing_to_learn(flags[window], figures[window], days)
+    layout = layout_of(epidemic, usable & window[span], seeds)
+    predictors.check(ends[layout.modelled], layout.restarts[layout.modelled])
+    smoothing = request.priors.smoothing(SMOOTHING_SHAPE, SMOOTHING_MEAN[days])
+    lead = _PILOT_HISTORIES * -(-history_needed(interval.daily) // days)
+    since = np.arange(len(known)) >= np.argmax(window) - lead
+    wider = layout_of(epidemic, usable & since[span], seeds, late)
+    guess = improved_guess(epidemic, wider, guess, interval, smoothing)
+    delays = [each.daily for each in request.delays] or [delay] * len(intervals)
+    members = tuple(
+        assemble(replace(epidemic, delay=own), layout, guess, each, smoothing)
+        for each, own in zip(intervals, delays, strict=True)
+    )
+
+    flag_weekdays(flags, figures, factor)
+    estimated, counted = np.zeros(len(known), dtype=bool), np.zeros(len(known))
+    estimated[span] = usable & layout.modelled
+    rows = window_rows(periods, flags, figures, estimated, window)
+    if request.delay:
+        counted[span] = seen_later((reports.weight > 0) * reported.completeness, lags).clip(0, 1)
+        rows = _with_share_counted(rows, counted[window])
+    return Ensemble(rows, members, notes)
+
+
+def _part(record: Record, span: slice) -> Record:
+    return replace(record, **{name: values[span] for name, values in vars(record).items()})
+
+
+def _with_share_counted(rows: pd.DataFrame, share: Floats) -> pd.DataFrame:
+    """Mark the estimates that rest mostly on the prior."""
+    marked = rows["estimated"] & (share < LEAST_COUNTED)
+    if marked.equals(rows["estimated"]):
+        raise InputError(
+            "The delay is too long for these counts: under half of any period's infections can "
+            "have been counted. Give more counts, or widen the window."
+        )
+    return rows.assign(flags=rows["flags"] | marked * int(Flag.UNCOUNTED), share_counted=share)
+
+
+def _starts_with_the_counts(periods: Periods, given: bool | None) -> tuple[bool, tuple[str, ...]]:
+    """Whether the outbreak does; and a note, if that had to be decided."""
+    if given is not None or not periods.line_list:
+        return bool(given), ()
+    if np.nansum(np.r_[periods.lead, periods.daily.ravel()][:7]) <= _MOST_FIRST_CASES:
+        return True, ("The line list is taken to start with the outbreak (--no-first-cases).",)
+    return False, ("The line list starts busy, so earlier cases are assumed (--first-cases).",)

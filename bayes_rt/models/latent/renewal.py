@@ -1,0 +1,162 @@
+"""The renewal equation on true counts X, each of which is log-normal about RΦ."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+
+from bayes_rt.common.arrays import Bools, Floats
+from bayes_rt.models.latent.epidemic import UNSEEN_SD, Epidemic, Guess, Layout, by_lag
+from bayes_rt.models.latent.stretches import LaggedSum, position_in_stretch, stretch_of, with_seeds
+from bayes_rt.models.model import Draws
+from bayes_rt.renewal.infectiousness import lagged
+from bayes_rt.renewal.laws import DRIFT, FLOOR, MOST_CASES
+from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.latent import Renewals
+
+
+@dataclass(frozen=True, eq=False)
+class Renewal:
+    """The variance of ln X is ln(1 + k/μ). A seed has a fixed prior instead, about the guess."""
+
+    restarts: Bools
+    guess: Floats  # at X
+    imported: Floats
+    transmission: Floats  # G, by period and lag
+    earlier: Floats  # the part of Φ from before the stretch, by the guess
+    earlier_sd: Floats  # of ln earlier_scale, by stretch
+    expected: Floats  # μ; 0 for a seed
+    seed_variance: Floats
+    clustering_prior: tuple[float, float] = (0.4, 0.7)  # k: LogNormal
+    drift: float = DRIFT
+    floor: float = FLOOR
+
+    @classmethod
+    def of(cls, epidemic: Epidemic, layout: Layout, guess: Guess, interval: Floats) -> Self:
+        kept, size = np.flatnonzero(layout.modelled), len(epidemic.ends)
+        curve, restarts = epidemic.curve(guess, len(interval)), layout.restarts[kept]
+        lags, cases = (values[kept] for values in by_lag(curve, interval, 1, size))
+        within = np.arange(lags.shape[1]) <= position_in_stretch(restarts)[:, None]
+
+        lead, lead_sd = len(curve) - size, UNSEEN_SD if epidemic.before is None else guess.sd[0]
+        sd = lagged(np.r_[np.full(lead, lead_sd), guess.sd], lags.shape[1])[lead + kept]
+        earlier, error = ((cases * ~within * factor).sum(axis=1) for factor in (1, sd))
+        stretch = stretch_of(restarts)
+        return cls(
+            restarts=restarts,
+            guess=guess.count[kept],
+            imported=epidemic.imported[kept],
+            transmission=lags * within,
+            earlier=earlier,
+            earlier_sd=np.bincount(stretch, error + 1e-12) / np.bincount(stretch, earlier + 1e-12),
+            expected=np.where(layout.seeds, 0, guess.mean + FLOOR)[kept],
+            seed_variance=guess.sd[kept] ** 2,
+        )
+
+    def infectiousness(self, counts: Any, earlier_scale: Any, periods: Any = slice(None)) -> Any:
+        """Φ along one path, in NumPy or PyTensor."""
+        return self._sum(counts, earlier_scale, periods) + self._from_imports[periods]
+
+    def term(self, R: Any, **free: Any) -> tuple[Any, Any]:
+        """X, and the factor on each stretch's earlier cases."""
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        from bayes_rt.distributions.paths import positive_path
+
+        clustering = pm.LogNormal("clustering", *self.clustering_prior, **free)
+        earlier = pm.LogNormal("earlier_scale", 0, self.earlier_sd, dims="stretch", **free)
+        variance = pt.log1p(clustering / (self.expected + self._seeds))
+        counts = positive_path(
+            *("true_count", R, earlier, pt.switch(self._seeds, self.seed_variance, variance)),
+            signature="(n),(s),(n)->(n)",
+            logp=self._log_density,
+            draw=self._draw,
+            start=self.guess,
+            dims="time",
+            **free,
+        )
+        return counts, earlier
+
+    def for_kernel(self, design: Floats) -> Renewals:
+        """`design` has the slopes of ln R in the coefficients."""
+        reach, lags = self._sum.for_kernel()
+        by_period = {
+            "reach": np.where(self._seeds, 0, reach.clip(min=1)),
+            "lags": lags,
+            "imported": self._from_imports,
+            "design": design,
+            "expected": self.expected,
+            "seed_mean": np.log(self.guess),
+        }
+        return Renewals(
+            **{name: with_seeds(self.restarts, values) for name, values in by_period.items()},
+            seed_variance=with_seeds(self.restarts, self.seed_variance, self.earlier_sd**2),
+            drift=self.drift,
+            clustering_prior=self.clustering_prior,
+        )
+
+    def usual(self) -> Point:
+        return {"true_count": self.guess, "clustering": np.exp(self.clustering_prior[0])}
+
+    def scattered(self, spread: Floats, rng: Generator) -> Point:
+        return {
+            "true_count": self.guess * rng.lognormal(0, spread),
+            "clustering": rng.lognormal(*self.clustering_prior),
+            "earlier_scale": rng.lognormal(0, np.minimum(self.earlier_sd, 0.3)),
+        }
+
+    def ahead(
+        self, draws: Draws, R: Floats, recent: Floats, interval: Floats, days: int, rng: Generator
+    ) -> Floats:
+        """Cases by draw and day to come, after the `recent` days'. Chance acts on whole periods."""
+        cases = np.c_[recent, np.zeros((len(R), R.shape[1] * days))]
+        for period, first in enumerate(range(recent.shape[1], cases.shape[1], days)):
+            for day in range(first, first + days):
+                infectious = cases[:, day - len(interval) : day] @ interval[::-1]
+                cases[:, day] = np.minimum(R[:, period] * infectious, MOST_CASES)
+            own = cases[:, first : first + days]
+            variance = np.log1p(draws["clustering"] / (own.sum(axis=1) + self.floor))
+            own *= self._chance(variance, rng)[:, None]
+        return cases[:, recent.shape[1] :]
+
+    @property
+    def _seeds(self) -> Bools:
+        return self.expected == 0
+
+    @cached_property
+    def _sum(self) -> LaggedSum:
+        return LaggedSum(self.transmission, self.earlier, self.restarts)
+
+    @cached_property
+    def _from_imports(self) -> Floats:
+        return self._sum(self.imported, np.zeros(len(self.earlier_sd)))
+
+    def _chance(self, variance: Floats, rng: Generator) -> Floats:
+        """X over RΦ."""
+        return rng.lognormal(-self.drift * variance, np.sqrt(variance))
+
+    def _log_density(self, counts: Any, R: Any, earlier_scale: Any, variance: Any) -> Any:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        total = self.infectiousness(counts, earlier_scale) + self._seeds
+        renewed = pt.log(R * total) - self.drift * variance
+        centre = pt.switch(self._seeds, np.log(self.guess), renewed)
+        # A week's own cases are part of its Φ, which gives its density a Jacobian.
+        # Days have none, and PyMC 5 would rewrite 0/Φ without end.
+        own = ~self._seeds * self.transmission[:, 0]
+        jacobian = pt.log1p(-own * counts / total) if own.any() else 0
+        return (pm.logp(pm.LogNormal.dist(centre, pt.sqrt(variance)), counts) + jacobian).sum()
+
+    def _draw(self, rng: Generator, R: Floats, earlier_scale: Floats, variance: Floats) -> Floats:
+        counts = self._seeds * self.guess * rng.lognormal(0, np.sqrt(variance))
+        ratios = R * self._chance(variance, rng)
+        for period in np.flatnonzero(~self._seeds):
+            caused = ratios[period] * self.infectiousness(counts, earlier_scale, period)
+            left = 1 - ratios[period] * self.transmission[period, 0]
+            # Under an R that leaves nothing, the week's own cases multiply without end.
+            counts[period] = min(caused / left if left > 0 else np.inf, MOST_CASES)
+        return counts

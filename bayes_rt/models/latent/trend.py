@@ -1,0 +1,116 @@
+"""The trend of ln R: a damped walk whose bends are Laplace, with rate λψ."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from bayes_rt.common.arrays import Bools, Floats
+from bayes_rt.models.latent.stretches import with_seeds
+from bayes_rt.models.model import Draws
+from bayes_rt.renewal.laws import prior_order
+from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.latent import Bends
+
+SMOOTHING_SHAPE, SMOOTHING_MEAN = 1.0, {7: 70.0, 1: 200.0}  # by the days in a period
+WIDEST_TURN = math.log(20)  # of a projected ln R from its last value, or R would have no mean
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    restarts: Bools
+    smoothing_prior: tuple[float, float]  # λ: Gamma shape and rate
+    turn_prior: tuple[float, float] = (2.0, 2.0)  # ψ: Gamma
+    damping_prior: tuple[float, float] = (1.0, 1.0)  # ρ: Beta
+    first_sd: float = 1.0  # at a restart
+    bound: float = 30.0  # after a run of zeros nothing else holds it, and R would round to 0
+    pull_prior: tuple[float, float] = (0.15, 0.1)  # of a projection: mean and sd, for weeks
+
+    def term(self, offset: Any, **free: Any) -> Any:
+        """R, whose logarithm is the trend plus the offset."""
+        import pymc as pm
+
+        from bayes_rt.distributions.paths import positive_path
+
+        rate = pm.Gamma("smoothing", *self.smoothing_prior, **free)
+        rate = rate * pm.Gamma("turn_scale", *self.turn_prior, dims="time", **free)
+        if self.damping_prior == (1, 1):  # users' programs know this one's transformed name
+            damping = pm.Uniform("damping", 0, 1, **free)
+        else:
+            damping = pm.Beta("damping", *self.damping_prior, **free)
+        return positive_path(
+            *("R", rate, damping, offset),
+            signature="(n),(),(n)->(n)",
+            logp=self._log_density,
+            draw=self._draw,
+            start=np.ones(len(self.restarts)),
+            dims="time",
+            **free,
+        )
+
+    def for_kernel(self) -> Bends:
+        order = with_seeds(self.restarts, prior_order(self.restarts))
+        priors = self.smoothing_prior, self.turn_prior, self.damping_prior
+        return Bends(order, np.ones(len(order)), self.first_sd, self.bound, *priors)
+
+    def scattered(self, days: int, rng: Generator) -> Point:
+        return {
+            "smoothing": SMOOTHING_MEAN[days] * rng.lognormal(),
+            "damping": rng.uniform(0.05, 0.95),
+            "turn_scale": np.ones(len(self.restarts)),
+        }
+
+    def draw_bends(self, draws: Draws, periods: int, rng: Generator) -> Floats:
+        """Changes of slope, by draw and period to come."""
+        (shape, rate), smoothing = self.turn_prior, draws["smoothing"][:, None]
+        turn = rng.gamma(shape, 1 / rate, (len(smoothing), periods))
+        return rng.laplace(scale=4 / (smoothing * turn))
+
+    def ahead(
+        self, draws: Draws, offset: Floats, change: Floats, bends: Floats, days: int
+    ) -> Floats:
+        """R by draw and period to come. `change` is the offset's, since the last fitted period."""
+        log_R = np.log(draws["R"])
+        slopes, last = np.diff(log_R - offset), log_R[:, -1]
+        slope = np.zeros(len(last)) if self.restarts[-1] else slopes[:, -1]
+        held, pull, future = last, self._pull(draws, slopes, days), np.empty(bends.shape)
+        for period in range(bends.shape[1]):
+            slope = draws["damping"] * slope - pull * held + bends[:, period]
+            free = held + slope + change[:, period]
+            future[:, period] = np.clip(free, last - WIDEST_TURN, last + WIDEST_TURN)
+            held = future[:, period] - change[:, period]
+        return np.exp(future)
+
+    def _pull(self, draws: Draws, slopes: Floats, days: int) -> Floats:
+        """How much of ln R each bend has taken back, by a regression along each draw's own path.
+
+        Real epidemics turn back towards R = 1, but one that has grown steadily gives no sign of it.
+        """
+        before, tied = np.log(draws["R"][:, 1:-1]), prior_order(self.restarts)[2:] == 2
+        bends = slopes[:, 1:] - draws["damping"][:, None] * slopes[:, :-1]
+        precision = tied * (draws["smoothing"][:, None] * draws["turn_scale"][:, 2:] / 4) ** 2 / 2
+        mean, sd = np.multiply(self.pull_prior, (days / 7) ** 2)
+        evidence = mean / sd**2 - (precision * before * bends).sum(axis=1)
+        return np.maximum(evidence / (1 / sd**2 + (precision * before**2).sum(axis=1)), 0)
+
+    def _log_density(self, R: Any, rate: Any, damping: Any, offset: Any) -> Any:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        from bayes_rt.distributions.direct import log_bend_density
+
+        trend, order = pt.log(R) - offset, prior_order(self.restarts)
+        total = log_bend_density(pt.concatenate([pt.zeros(2), trend]), rate, damping, order)
+        total += pm.logp(pm.Normal.dist(0, self.first_sd), trend[np.flatnonzero(order == 0)]).sum()
+        return pt.switch(pt.all(abs(trend) <= self.bound), total - pt.log(R).sum(), -np.inf)
+
+    def _draw(self, rng: Generator, rate: Floats, damping: float, offset: Floats) -> Floats:
+        order = prior_order(self.restarts)
+        bends = rng.laplace(scale=4 / rate / np.where(order == 1, np.sqrt(1 - damping**2), 1))
+        trend, slope = rng.normal(0, self.first_sd, len(order)), 0.0
+        for period in np.flatnonzero(order):
+            slope = (order[period] == 2) * damping * slope + bends[period]
+            trend[period] = trend[period - 1] + slope
+        return np.exp(np.clip(trend, -self.bound, self.bound) + offset)

@@ -1,0 +1,1 @@
+"""What a table's other columns are for: counts, regions, imported cases and flags."""

@@ -1,0 +1,1 @@
+"""Which columns date the cases and their reports, and what those dates are."""

@@ -1,0 +1,1 @@
+"""Tables of pairs of events, from which an interval or a delay is estimated."""

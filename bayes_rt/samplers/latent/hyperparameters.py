@@ -1,0 +1,174 @@
+"""Move the hyperparameters and the coefficients with the path integrated out, and carry it along.
+
+The hyperparameters take a few steps on the linearised model, in either order, so that the whole is
+reversible. The coefficients are drawn afresh, which commutes with those steps. The path keeps its
+whitened place, and one ratio makes the move exact.
+
+Reads ψ, t, ω and ln Z, and needs every rate and precision. Writes the hyperparameters, the
+coefficients and the path; after a rejection, the rates and precisions are stale.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from bayes_rt.common.arrays import Floats, Ints
+from bayes_rt.compiling import compiled, inlined
+from bayes_rt.samplers import banded
+from bayes_rt.samplers.banded import Window
+from bayes_rt.samplers.chain import due
+from bayes_rt.samplers.latent import bends, renewals
+from bayes_rt.samplers.latent.linear import convert, set_scales
+from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior
+from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.target import Target, log_variance_priors
+from bayes_rt.samplers.metropolis import CARRY, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
+from bayes_rt.samplers.trend import (
+    DAMPING,
+    NOISE,
+    PAD,
+    SMOOTHING,
+    copy_window,
+    log_damping_prior,
+    log_gamma_prior,
+    log_lognormal_prior,
+    shifted_damping,
+)
+
+# Beside steps in one, some trade variances that explain the same scatter against each other.
+DIRECTIONS = tuple(
+    f"carry_{name}"
+    for name in ("smoothing", "damping", "noise", "chance", "chance_split", "noise_split")
+)
+_SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(DIRECTIONS))
+_ACCEPTANCE = 0.35
+
+
+@compiled
+def carry(
+    target: Target,
+    state: State,
+    schedule: Ints,
+    sweep: int,
+    tuning: Tuning,
+    work: Workspace,
+    rng: Generator,
+) -> None:
+    """`schedule` has each direction, and then the coefficients; their turns are staggered."""
+    hyper, band, first, stop = state.hyper, work.band, PAD, len(state.turn) - PAD
+    redraws = due(schedule[len(DIRECTIONS)], sweep)
+    tried = int(redraws)
+    for index in range(len(DIRECTIONS)):
+        tried += due(schedule[index], sweep + index)
+    if not tried:
+        return
+    original, before = work.hyper[0], work.hyper[1]
+    whole, forwards = Window(first, stop, False), rng.random() < 0.5
+    copy_window(hyper, original, 0, len(hyper))
+    log_ratio = -convert(target, tuning.centre, first, stop, True, work)
+    height = _log_marginal(target, hyper, whole, work)
+    banded.keep_white(band)
+    if redraws:
+        banded.draw_white_coefficients(band, rng)
+
+    accepted, stale = True, False  # the renewals' precisions are those of a rejected step
+    for turn in range(len(DIRECTIONS)):
+        index = turn if forwards else len(DIRECTIONS) - 1 - turn
+        if not due(schedule[index], sweep + index):
+            continue
+        copy_window(hyper, before, 0, len(hyper))
+        _step(target, hyper, index, tuning.carry_step[index] * stride(rng))
+        _follow(target, state, stale or index >= _CHANCE, work)
+        proposed_height = _log_marginal(target, hyper, whole, work)
+        accepted = work.moved[index] = proposed_height - height > -rng.standard_exponential()
+        if accepted:
+            height = proposed_height
+        else:
+            copy_window(before, hyper, 0, len(hyper))
+        stale = not accepted and index >= _CHANCE
+    if not accepted:
+        _follow(target, state, stale, work)
+        banded.factorise(band, whole)
+    banded.move_to_white(band, whole, work.path.values)
+    log_ratio += convert(target, tuning.centre, first, stop, False, work)
+
+    accepted = accept(log_ratio, CARRY, work.tally, rng)
+    settle(state, accepted, first, stop, work)
+    if not accepted:
+        copy_window(original, hyper, 0, len(hyper))
+    for index in range(len(DIRECTIONS)):
+        if due(schedule[index], sweep + index):
+            moved = accepted and work.moved[index] > 0
+            tuning.carry_step[index] *= adaptation(tuning.gain, moved, _ACCEPTANCE)
+
+
+@inlined
+def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
+    """Each is a shear of the logarithms and logit ρ, which the opposite step undoes."""
+    factor = math.exp(step)
+    if direction == _SMOOTHING:
+        hyper[SMOOTHING] *= factor
+    elif direction == _DAMPING:  # R wanders as far as before, over the time that counts resolve
+        damping = shifted_damping(hyper[DAMPING], step)
+        horizon = (max(target.renewals.lags.shape[1], target.reports.shares.shape[1]) + 1) // 2
+        hyper[SMOOTHING] *= _wander(damping, horizon) / _wander(hyper[DAMPING], horizon)
+        hyper[DAMPING] = damping
+    elif direction == _NOISE:
+        hyper[NOISE] *= factor
+    elif direction == _CHANCE:
+        hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * factor, hyper[COUNTING] * factor
+    else:  # a typical report's variance stays as it is
+        size = target.reports.typical_count if direction == _NOISE_SPLIT else 0.0
+        total = hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE]
+        hyper[NOISE if direction == _NOISE_SPLIT else COUNTING] *= factor
+        shrink = total / (hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE])
+        hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * shrink, hyper[COUNTING] * shrink
+        hyper[NOISE] *= shrink if direction == _NOISE_SPLIT else 1.0
+
+
+@inlined
+def _wander(damping: float, horizon: int) -> float:
+    """The sd of the trend's change over so many periods, for bends of unit size."""
+    response, variance = 0.0, 0.0
+    for _ in range(horizon):
+        response = 1 + damping * response
+        variance += response * response
+    return math.sqrt(variance + response**2 * damping**2 / (1 - damping**2))
+
+
+@compiled
+def walk_noise(
+    reports: Reports, state: State, tuning: Tuning, work: Workspace, rng: Generator
+) -> None:
+    """Move κ against every report's ω, which leaves each variance as it is."""
+    noise, factor = state.hyper[NOISE], math.exp(tuning.walk_step[NOISE] * stride(rng))
+    log_ratio = log_lognormal_prior(noise * factor, reports.noise_prior)
+    log_ratio -= log_lognormal_prior(noise, reports.noise_prior)
+    for n, outlier in enumerate(state.outlier):
+        if reports.reach[n]:
+            log_ratio += log_outlier_prior(reports, outlier / factor)
+            log_ratio -= log_outlier_prior(reports, outlier)
+    accepted = accept(log_ratio, WALK, work.tally, rng)
+    tuning.walk_step[NOISE] *= adaptation(tuning.gain, accepted, WALK_ACCEPTANCE)
+    if accepted:
+        state.hyper[NOISE] *= factor
+        for n in range(len(state.outlier)):
+            state.outlier[n] /= factor if reports.reach[n] else 1.0
+
+
+@inlined
+def _follow(target: Target, state: State, renewals_too: bool, work: Workspace) -> None:
+    """Bring the band's rows up to date with the hyperparameters."""
+    if renewals_too:
+        renewals.set_precisions(target.renewals, state, work)
+    set_scales(target, state, PAD, len(state.turn) - PAD, work)
+    bends.set_rows(target.bends, PAD, len(state.turn) - PAD, work)
+
+
+@inlined
+def _log_marginal(target: Target, hyper: Floats, whole: Window, work: Workspace) -> float:
+    """Of the hyperparameters' logarithms and logit ρ, given ψ, t and ω."""
+    damping = hyper[DAMPING]
+    total = log_gamma_prior(hyper[SMOOTHING], target.bends.smoothing_prior)
+    total += log_damping_prior(target.bends, damping) + math.log(damping * (1 - damping))
+    return total + log_variance_priors(target, hyper) + banded.factorise(work.band, whole)

@@ -1,0 +1,86 @@
+"""What a chain holds: its state, its tuning, and the arrays that its moves work in."""
+
+from typing import NamedTuple
+
+from bayes_rt.common.arrays import Floats, Ints
+from bayes_rt.compiling import inlined
+from bayes_rt.samplers.banded import Band, Rows
+from bayes_rt.samplers.gaussian import Factor, Terms
+from bayes_rt.samplers.metropolis import Tally
+from bayes_rt.samplers.trend import NOISE, copy_window
+
+CLUSTERING, COUNTING = NOISE + 1, NOISE + 2  # further places among the hyperparameters
+LOG_COUNT, TREND = range(2)  # the band's tracks
+
+
+class Path(NamedTuple):
+    """The band's unknowns: `values` has them all, and the rest are views of it."""
+
+    values: Floats
+    log_count: Floats
+    trend: Floats
+    coefficients: Floats
+
+
+class State(NamedTuple):
+    path: Path
+    turn: Floats  # ψ, by period
+    outlier: Floats  # ω, by report
+    hyper: Floats  # λ, ρ, κ, k, s
+
+
+class Tuning(NamedTuple):
+    """What adapts while `gain[0]` is above 0."""
+
+    centre: Floats  # the x about which the model is linearised; it must not follow the current x
+    reach: Floats  # the length of a window that starts at each period
+    walk_step: Floats  # by hyperparameter
+    carry_step: Floats  # by direction
+    gain: Floats
+
+
+class Conditional(NamedTuple):
+    """The trend given x and the coefficients, whose precision is pentadiagonal."""
+
+    terms: Terms
+    factor: Factor
+    ones: Floats
+    exact: Floats  # the trend, whitened under the exact model
+    linear: Floats  # and under the linearised one
+
+
+class Workspace(NamedTuple):
+    """Each move says which of these it needs up to date. Between moves, `path` is the state's."""
+
+    tally: Tally
+    path: Path  # the proposal
+    band: Band
+    bends: Rows
+    renewals: Rows
+    reports: Rows
+    priors: Rows  # of the coefficients
+    conditional: Conditional
+    first_report: Ints  # by period: where its reports begin
+    own_report: Ints  # by period: one that looks at its true count alone, or −1
+    kept: Floats  # ψ, t, ω and ln Z, to go back to
+    hyper: Floats  # before the carry move, and before its latest step
+    moved: Floats  # by direction of the carry move
+    # By period.
+    counts: Floats  # X
+    mixing: Floats  # t, which makes each bend normal
+    log_infectiousness: Floats  # at the centre
+    drift: Floats  # how far below ln RΦ the mean of x lies
+    implied: Floats  # the trend at which the renewal would have no misfit
+    # By report.
+    log_expected: Floats  # at the centre, with no factor
+    seen: Floats  # ln Z, drawn where it is censored
+    outliers: Floats  # the proposed ω
+
+
+@inlined
+def settle(state: State, accepted: bool, first: int, stop: int, work: Workspace) -> None:
+    """Make the state's path and the proposed one agree again."""
+    source, destination = (work.path, state.path) if accepted else (state.path, work.path)
+    copy_window(source.log_count, destination.log_count, first, stop)
+    copy_window(source.trend, destination.trend, first, stop)
+    copy_window(source.coefficients, destination.coefficients, 0, len(source.coefficients))

@@ -1,0 +1,1 @@
+"""Results on their way out: whole files, CSV and JSON, and users' text kept as text."""
