@@ -21,7 +21,10 @@ _MOVED_BY = {
     "accept_window": ("R", "true_count", "earlier_scale"),
     "accept_jump": ("R", "true_count", "outlier_scale"),
     "accept_outlier": ("outlier_scale",),
-    "accept_carry": ("smoothing", "noise", "damping", "clustering", "counting", "coefficient"),
+    "accept_carry": (
+        *("smoothing", "noise", "damping", "clustering", "counting"),
+        *("coefficient", "confounding"),
+    ),
     "accept_walk": ("smoothing", "noise", "damping"),
 }
 

@@ -66,5 +66,8 @@ def _latent(saved: Flat) -> Flat:
         "effects.scale": np.zeros(0),
         "effects.prior_sd": np.zeros(0),
         "effects.design": np.zeros((size, 0)),
-        "effects.change": np.zeros((1, 0)),
+        "effects.slow": np.zeros((size, 0)),
+        "effects.confounding_sd": 0.0,
+        "effects.last": np.zeros(0),
+        "effects.future": np.zeros((1, 0)),
     }

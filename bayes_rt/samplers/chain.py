@@ -16,7 +16,8 @@ STATISTICS = ("lp", *(f"accept_{move}" for move in MOVES))
 
 def support_of(variable: str) -> tuple[float, float]:
     """The open interval in which a kernel's variable lies."""
-    return {"damping": (0, 1), "coefficient": (-np.inf, np.inf)}.get(variable, (0, np.inf))
+    signed = variable in ("coefficient", "confounding")
+    return -np.inf if signed else 0, 1 if variable == "damping" else np.inf
 
 
 class Schedule(NamedTuple):

@@ -26,7 +26,7 @@ MODEL = Model(
     ),
     variables=(
         *("R", "smoothing", "noise", "damping", "outlier_scale", "turn_scale"),
-        *("true_count", "clustering", "counting", "earlier_scale", "coefficient"),
+        *("true_count", "clustering", "counting", "earlier_scale", "coefficient", "confounding"),
     ),
     prepare=prepare,
     graph=graph,
@@ -36,5 +36,5 @@ MODEL = Model(
     verdicts=verdicts,
     kernel=Kernel(chain, start_at),
     inputs_type=LatentInputs,
-    dims=(("earlier_scale", "stretch"), ("coefficient", "effect")),
+    dims=(("earlier_scale", "stretch"), ("coefficient", "effect"), ("confounding", "covariate")),
 )

@@ -37,8 +37,7 @@ class LatentInputs(Inputs):
 
     @property
     def coords(self) -> dict[str, Any]:
-        effects = {"effect": np.array(self.effects.names)} if self.effects.names else {}
-        return super().coords | {"stretch": self.ends[self.restarts]} | effects
+        return super().coords | {"stretch": self.ends[self.restarts]} | self.effects.coords
 
 
 def assemble(
@@ -69,7 +68,7 @@ def assemble(
         lags=weights,
         infectors=curve[: len(curve) - len(epidemic.ends) + kept[-1] + 1].ravel(),
         trend=Trend(renewal.restarts, smoothing_prior),
-        effects=Effects.of(epidemic.predictors, epidemic.ends, layout),
+        effects=Effects.of(epidemic, layout, guess),
         renewal=renewal,
         observation=observation,
     )
@@ -89,14 +88,14 @@ def graph(inputs: LatentInputs, transformed: bool) -> Any:
 
 
 def target_of(inputs: LatentInputs) -> Target:
-    periods, design = kernel_periods(inputs.restarts), inputs.effects.design
+    periods, (design, sd) = kernel_periods(inputs.restarts), inputs.effects.for_kernel()
     return Target(
         periods=periods,
         earlier=periods[inputs.restarts] - 1,
         bends=inputs.trend.for_kernel(),
         renewals=inputs.renewal.for_kernel(design),
         reports=inputs.observation.for_kernel(np.zeros(design.shape)),
-        coefficient_sd=inputs.effects.prior_sd,
+        coefficient_sd=sd,
     )
 
 
@@ -104,7 +103,8 @@ def chain(inputs: LatentInputs, sampler: str, start: Point, rng: Generator) -> C
     if sampler != "gibbs":
         raise InputError("PGdual serves models that learn the smoothing alone. Use BlockGibbs.")
     schedule = schedule_for(inputs.days, delayed=len(inputs.observation.delay) > 1)
-    return LatentChain(target_of(inputs), start, schedule, rng)
+    sizes = {name: len(sd) for name, (*_, sd) in inputs.effects.regressions.items()}
+    return LatentChain(target_of(inputs), start, schedule, rng, sizes)
 
 
 def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:

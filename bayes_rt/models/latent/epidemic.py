@@ -27,11 +27,15 @@ _SPIKE = 2
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    """For every period since the first report: X, its mean RΦ, and the sd of ln X."""
+    """For every period since the first report: X, its mean RΦ, and the sd of ln X.
+
+    `effect` is what breakpoints and covariates multiply R by, by period and day.
+    """
 
     count: Floats
     mean: Floats
     sd: Floats
+    effect: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,7 @@ class Epidemic:
     def curve(self, guess: Guess, reach: int, imported: bool = True) -> Floats:
         """Cases by period and day, after enough earlier periods to `reach` so many days back."""
         total = guess.count + self.imported * imported
-        daily = daily_curve(total) if self.days == 7 else total
+        daily = _within_weeks(total, guess.effect) if self.days == 7 else total
         lead = max(-(-reach // self.days), 1) * self.days
         if self.before is None:
             before = extended_backwards(daily, lead)
@@ -118,6 +122,14 @@ def layout_of(epidemic: Epidemic, estimable: Bools, seeds: Bools, late: int = 0)
     modelled, restarts = stretches(informative, epidemic.days)
     restarts[np.argmax(modelled)] = True
     return Layout(modelled, restarts, seeds, weight)
+
+
+def _within_weeks(weekly: Floats, effect: Floats | None) -> Floats:
+    """Daily cases. They are smooth, but that a step in R is at once a step in them."""
+    if effect is None:
+        return daily_curve(weekly)
+    daily = daily_curve(weekly / effect.mean(axis=1)).reshape(-1, 7) * effect
+    return (daily * (weekly / daily.sum(axis=1))[:, None]).ravel()
 
 
 def by_lag(curve: Floats, weights: Floats, first_lag: int, size: int) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from bayes_rt.models.latent.assembly import assemble, chain, penalized_R, start_
 from bayes_rt.models.latent.epidemic import LEAST_GUESS, Epidemic, Guess, Layout
 
 _ROUNDS, _DRAWS = 3, 40
+_WIDEST_EFFECT = 5.0  # on ln R: a covariate may have had any value before the window
 _SEED = 0  # fixed, so that the model depends on the counts alone
 
 
@@ -40,7 +41,14 @@ def improved_guess(
             mean=_geometric_mean(draws["R"] * np.maximum(infectiousness, 1e-300)),
             sd=np.log(counts).std(axis=0) + 1e-3,
         )
+        if inputs.effects.names:
+            guess = replace(guess, effect=_daily_effect(epidemic, inputs.effects.log_ratios(draws)))
     return guess
+
+
+def _daily_effect(epidemic: Epidemic, log_ratios: Floats) -> Floats:
+    logs = epidemic.predictors.by_day(epidemic.ends) @ log_ratios.mean(axis=0)
+    return np.exp((logs - logs[-1].mean()).clip(-_WIDEST_EFFECT, _WIDEST_EFFECT))
 
 
 def _revised(guess: Guess, layout: Layout, **new: Floats) -> Guess:

@@ -24,7 +24,7 @@ class UnidentifiedEffectError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Predictors:
-    """A breakpoint is 0 before its date and 1 from then on. A period has the mean of its days."""
+    """A breakpoint is 0 before its date and 1 from then on."""
 
     breakpoints: tuple[str, ...]
     covariates: pd.DataFrame  # by day
@@ -49,16 +49,13 @@ class Predictors:
         values = self._with_steps(self.covariates.reindex(dates).ffill().bfill())
         return values.reshape(len(ends), self.days, len(self.names))
 
-    def changes_after(self, last: pd.Timestamp) -> Floats:
-        """From the period that ends then to each later one, until nothing changes any more."""
-        given = len(self.covariates.loc[last:]) // self.days
-        dates = self._dates(pd.date_range(last, periods=given + 3, freq=f"{self.days}D"))
-        values = self.covariates.reindex(dates)
-        # One day's value would carry its weekday's quirk into every week to come.
-        values.iloc[: self.days] = values.iloc[: self.days].mean().to_numpy()
-        by_day = self._with_steps(values.ffill())
-        means = by_day.reshape(given + 3, self.days, len(self.names)).mean(axis=1)
-        return means[1:] - means[0]
+    def after(self, end: pd.Timestamp, last: Floats) -> Floats:
+        """By period after that one, until nothing changes any more. It had the values `last`."""
+        periods = len(self.covariates.loc[end:]) // self.days + 2
+        ends = pd.date_range(end, periods=periods + 1, freq=f"{self.days}D")[1:]
+        held = dict(zip(self.covariates, last[~self.is_step], strict=True))
+        values = self._with_steps(self.covariates.reindex(self._dates(ends)).ffill().fillna(held))
+        return values.reshape(periods, self.days, len(self.names)).mean(axis=1)
 
     def check(self, ends: pd.DatetimeIndex, restarts: Bools) -> None:
         """Each must be known in these periods, and change in a way of its own."""

@@ -1,5 +1,6 @@
 """The arrays of one chain."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -47,12 +48,20 @@ def schedule_for(days: int, delayed: bool) -> Schedule:
 
 
 class LatentChain(Chain):
-    """`start` names any variable that does not start at 1, or coefficient not at 0."""
+    """`coefficients` divides the target's among named variables, by their sizes.
+
+    They start at 0 and the rest at 1, but for those in `start`.
+    """
 
     entry_point, parts = sweeps.entry_point, sweeps.PARTS
 
     def __init__(
-        self, target: Target, start: Point, schedule: Schedule, rng: np.random.Generator
+        self,
+        target: Target,
+        start: Point,
+        schedule: Schedule,
+        rng: np.random.Generator,
+        coefficients: Mapping[str, int],
     ) -> None:
         target = _padded(target)
         size, periods = len(target.bends.order), len(target.periods)
@@ -65,8 +74,11 @@ class LatentChain(Chain):
             State(_path(target), np.zeros(size), outlier, hyper),
         )
         paths.coefficient[:] = 0
-        self.variables = {name: view for name, view in paths._asdict().items() if view.size}
-        self.variables["outlier_scale"] = outlier
+        self.variables = paths._asdict() | {"outlier_scale": outlier}
+        groups = np.split(
+            self.variables.pop("coefficient"), np.cumsum([*coefficients.values()], dtype=int)
+        )
+        self.variables |= zip(coefficients, groups, strict=False)
         self.variables |= {name: hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
         self.move_to(start)
 
