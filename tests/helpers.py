@@ -12,6 +12,7 @@ from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.intervals import COVID_19
 from bayes_rt.models import MODELS
+from bayes_rt.posterior.result import posterior_of
 from bayes_rt.reading import as_counts
 
 # A statistical check fails beyond this many Monte Carlo errors.
@@ -33,7 +34,7 @@ def daily(values, name=None):
 
 
 def quick_fit(counts, **options):
-    """The draws of `rt.fit`, without PyMC's set-up."""
+    """The draws of `rt.fit` with seed 1, by way of a batch."""
     fits = rt.fit_regions(counts, jobs=1, **{"seed": 1} | options)
     assert not fits.failures
     return next(iter(fits.values()))
@@ -70,3 +71,15 @@ def errors_from(draws, expected, expected_error=0.0):
 
 def errors_between(draws, others):
     return errors_from(draws, np.mean(others, axis=(0, 1)), mean_error(others))
+
+
+def assert_drawn_from_its_model(fit):
+    """The log posterior that was saved with each draw is today's graph's, but for a constant."""
+    import pytensor
+
+    posterior = posterior_of(fit)
+    inputs, draws = posterior.by_member()[0]
+    model = posterior.model.graph(inputs, False)
+    logp = model.compile_fn(model.logp(), mode=pytensor.Mode("py", None))
+    heights = [logp({name: values[n] for name, values in draws.items()}) for n in range(10)]
+    assert np.ptp(heights - posterior.statistics["lp"].ravel()[:10]) < 1e-5

@@ -35,6 +35,16 @@ def test_a_plain_fit_leaves_the_slow_imports_alone():
     assert done.stdout.splitlines()[-1] == b"set()"
 
 
+def test_a_fit_in_python_does_not_load_pymc():
+    script = (
+        "import sys, bayes_rt as rt;"
+        "fit = rt.fit(rt.datasets.fetch('example'), breakpoints='2025-02-17', seed=1);"
+        "fit.summary(), fit.effects(), fit.project(1); print('pymc' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stdout.split() == [b"False"]
+
+
 def test_every_package_is_in_the_guide():
     guide = (ROOT / "docs/contributing.md").read_text("utf-8")
     for package in ROOT.glob("bayes_rt/*/__init__.py"):

@@ -164,6 +164,14 @@ def free_until(band: Band, stop: int, track: int) -> int:
 
 
 @inlined
+def _last_free(band: Band, window: Window) -> int:
+    stop = window.stop
+    for track in range(len(band.depth)):
+        stop = max(stop, free_until(band, window.stop, track))
+    return stop
+
+
+@inlined
 def is_whole(band: Band, window: Window) -> bool:
     return window.first == band.span[0] and window.stop == band.span[1]
 
@@ -304,8 +312,8 @@ def draw_white_coefficients(band: Band, rng: Generator) -> None:
 
 @inlined
 def draw_white(band: Band, window: Window, rng: Generator) -> None:
-    for track in range(len(band.depth)):
-        for step in range(window.first, free_until(band, window.stop, track)):
+    for step in range(window.first, _last_free(band, window)):
+        for track in range(len(band.depth)):
             band.white[track * band.length + step] = rng.standard_normal()
     if is_whole(band, window):
         draw_white_coefficients(band, rng)

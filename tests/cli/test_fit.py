@@ -141,6 +141,7 @@ def test_help_imports_nothing_heavy():
 
 @posix_only
 @pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.slow
 def test_a_run_stopped_midway_ends_as_one_left_alone(run, many, tmp_path, name, status):
     stop = getattr(signal, name)
     options = ["fit", str(many), "--seed", "1", "--draws", "100", "--jobs", "1", "--out"]

@@ -1,10 +1,12 @@
 """Whatever becomes of the cache, compiled code gives its answer."""
 
 import errno
+import importlib
 import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -58,15 +60,32 @@ def test_a_full_disk_costs_only_time(folders, monkeypatch, capsys):
     assert not [file for folder in folders for file in folder.iterdir()]
 
 
-def test_a_change_to_shared_source_is_not_served_stale(folders, tmp_path, monkeypatch):
-    (tmp_path / "compiling").mkdir()
-    monkeypatch.setattr(cache, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(cache, "_digest", cache._digest.__wrapped__)
-    assert (afresh(), afresh()) == ((6, False), (6, True))
-    (tmp_path / "compiling" / "more.py").write_text("STEP = 2")
-    assert afresh() == (6, False)
+def test_a_change_to_anything_imported_is_not_served_stale(folders, tmp_path, monkeypatch):
+    package = tmp_path / "made_up"
+    (package / "far").mkdir(parents=True)
+    files = {
+        "kernel.py": "from made_up import (\n    near,\n)\ndef scaled(x): return near.FACTOR * x",
+        "near.py": "from made_up.far.away import FACTOR",
+        "far/away.py": "FACTOR = 2",
+        "apart.py": "",
+    }
+    monkeypatch.setattr(cache, "_PACKAGE", package)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run_with(changes):
+        for name, text in (files | changes).items():
+            (package / name).write_text(text)
+        with patch.dict(sys.modules):
+            function = cached(importlib.import_module("made_up.kernel").scaled)
+            return function(1), bool(function.stats.cache_hits)
+
+    afresh()  # Numba's own imports must outlast the patch
+    assert run_with({}) == (2, False)
+    assert run_with({"apart.py": "UNUSED = 1"}) == (2, True)
+    assert run_with({"far/away.py": "FACTOR = 30"}) == (30, False)
 
 
+@pytest.mark.slow
 def test_a_container_with_nowhere_to_write(tmp_path):
     """A file stands where each folder would be, which stops root too."""
     (blocked := tmp_path / "blocked").touch()

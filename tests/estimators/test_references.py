@@ -74,6 +74,7 @@ def test_italys_sigmoid(jhu):
     assert str(fit.best.inflection_date) == "2020-03-23"
 
 
+@pytest.mark.slow
 def test_every_country_converges_and_makes_sense(jhu):
     result = rt.estimate(jhu)
     assert result.converged and not result.failures and len(result.regions) == 201

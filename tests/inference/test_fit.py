@@ -28,12 +28,12 @@ def draws_of(fit):
     ],
     ids=str,
 )
-def test_pymc_and_the_bare_kernel_give_the_same_draws(options):
+def test_one_fit_and_a_batch_give_the_same_draws(options):
     counts = weekly([*WAVE[:9], np.nan, *WAVE[10:]])
-    in_pymc, bare = rt.fit(counts, seed=1, **options), quick_fit(counts, **options)
-    assert np.array_equal(draws_of(in_pymc), draws_of(bare))
-    assert np.array_equal(in_pymc.idata.sample_stats["lp"], bare.idata.sample_stats["lp"])
-    assert not np.array_equal(draws_of(bare), draws_of(quick_fit(counts, **options, seed=2)))
+    alone, batched = rt.fit(counts, seed=1, **options), quick_fit(counts, **options)
+    assert np.array_equal(draws_of(alone), draws_of(batched))
+    assert np.array_equal(alone.idata.sample_stats["lp"], batched.idata.sample_stats["lp"])
+    assert not np.array_equal(draws_of(batched), draws_of(quick_fit(counts, **options, seed=2)))
 
 
 def test_sampling_goes_on_until_it_has_converged_unless_draws_is_given(monkeypatch):
@@ -84,11 +84,13 @@ def test_given_starts_are_used():
     assert first[0] < 2 < first[1]
 
 
-def test_an_interrupt_is_never_passed_off_as_a_result():
-    rt.fit(weekly(WAVE), draws=10)
+@pytest.mark.parametrize("sampler", ["gibbs", "nuts"])
+def test_an_interrupt_is_never_passed_off_as_a_result(sampler):
+    options = {"model": "hebdo", "sampler": sampler}
+    rt.fit(weekly(WAVE), model="hebdo", draws=10)
 
     def interrupt_once_sampling():
-        while signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        while sampler == "nuts" and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             time.sleep(0.01)
         time.sleep(1)
         signal.raise_signal(signal.SIGINT)
@@ -97,7 +99,7 @@ def test_an_interrupt_is_never_passed_off_as_a_result():
     try:
         threading.Thread(target=interrupt_once_sampling, daemon=True).start()
         with pytest.raises(KeyboardInterrupt):
-            rt.fit(weekly(WAVE), draws=100_000)
+            rt.fit(weekly(WAVE), draws=1_000_000, **options)
     finally:
         signal.signal(signal.SIGINT, previous)
 
@@ -143,6 +145,7 @@ def scored(tables):
 
 
 @pytest.mark.parametrize("model", ["latent", "robust"])
+@pytest.mark.slow
 def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared, model):
     series = pd.read_csv(shared / "reference" / "scenarios.csv").query("series % 17 == 0")
     tables = [
@@ -159,6 +162,7 @@ def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared, model):
 
 
 @pytest.mark.parametrize("model", ["latent", "robust"])
+@pytest.mark.slow
 def test_daily_intervals_cover(model):
     tables = []
     for seed, path in enumerate(["wave", "steps", "walk"] * 2):

@@ -118,6 +118,7 @@ def cluster(tmp_path, monkeypatch):
         yield start_all
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_results_even_if_it_loses_a_worker(cluster, tmp_path):
     address, _, workers = cluster(2)
     assert rt.fit_regions(TABLE, scheduler=address, **QUICK).summary().equals(expected_summary())
@@ -139,6 +140,7 @@ def test_a_dask_cluster_gives_the_same_results_even_if_it_loses_a_worker(cluster
     ],
     ids=["killed", "frozen", "no workers"],
 )
+@pytest.mark.slow
 def test_a_lost_cluster_ends_the_run_and_keeps_what_is_finished(
     cluster, tmp_path, monkeypatch, mishap, reason
 ):

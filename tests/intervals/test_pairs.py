@@ -76,6 +76,8 @@ def test_masses_keep_their_precision_far_in_the_tail(family):
     assert masses.sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_the_grid_agrees_with_pymc():
     import pymc as pm
 

@@ -14,13 +14,17 @@ from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.renewal import infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
 from bayes_rt.synthetic.studies import rough_series, small_outbreaks
-from tests.helpers import ERRORS, WAVE, daily, errors_between, prepared, quick_fit, weekly
-from tests.samplers.peers import fit_by_nuts
+from tests.helpers import ERRORS, WAVE, daily, prepared, quick_fit, weekly
+from tests.samplers.peers import assert_same_posterior, fit_by_nuts, sample_by
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 ODD = [*WAVE[:4], np.nan, *WAVE[5:8], 0, 1370, *WAVE[10:]]
 SHORT = rt.SerialInterval.gamma(3, 1.2)
 TRUE_COLUMNS = ["true_median", "true_lower", "true_upper"]
+EFFECTS = {
+    "breakpoints": ["2024-02-01"],
+    "covariates": weekly(np.random.default_rng(0).normal(20, 3, 16), "warmth"),
+}
 QUIET = {"progressbar": False}
 
 
@@ -69,20 +73,26 @@ def test_the_model_depends_on_the_counts_and_not_on_the_seed():
             {"period": "day"},
         ),
         (daily([3, 2, 0, 4, 1, 3, 5, 0, 4, 6, 3, 7]), {"period": "day"}),
+        (weekly([310, 330, 365, 440, 380, 290, 250, 180]), EFFECTS),
     ],
-    ids=["large weeks", "small weeks", "large days", "small days"],
+    ids=["large weeks", "small weeks", "large days", "small days", "effects"],
 )
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_nuts_agrees(counts, options):
-    options |= {"smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
+    options = options | {"smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
     options |= {"serial_interval": SHORT} if options.get("period") else {}
     ours = quick_fit(counts, **options).idata.posterior
     nuts = fit_by_nuts(counts, ours, 250, **options).idata.posterior
-    for name in ours.data_vars:
-        # Bounded, as NUTS reaches the far tails too seldom to know its own error there.
-        logs = [np.log(draws[name].values) for draws in (ours, nuts)]
-        low, middle, high = np.quantile(logs[0], [0.25, 0.5, 0.75], axis=(0, 1))
-        bounded = (np.arctan((each - middle) / (high - low)) for each in logs)
-        assert errors_between(*bounded) < ERRORS, name
+    assert_same_posterior(ours, nuts)
+
+
+@pytest.mark.parametrize("effects", [{}, EFFECTS], ids=["plain", "effects"])
+def test_the_step_on_the_fits_model_agrees(effects):
+    fit = quick_fit(weekly(ODD), **effects)
+    with fit.model:
+        theirs = sample_by(rt.BlockGibbs(), 1500, tune=150, random_seed=1).posterior
+    assert_same_posterior(fit.idata.posterior, theirs)
 
 
 def test_the_summary_ends_with_the_true_counts(fit):
@@ -122,12 +132,14 @@ def test_pymc_gives_the_likelihood_and_the_replicas(fit):
 
 @pytest.mark.filterwarnings("ignore:Numba will use object mode")
 def test_the_prior_can_be_drawn_from():
-    with rt.build_model(weekly(WAVE), smoothing_shape=50, smoothing_rate=0.1):
+    with rt.build_model(weekly(WAVE), smoothing_shape=50, smoothing_rate=0.1, **EFFECTS):
         prior = pm.sample_prior_predictive(400, random_seed=1).prior
     first = np.log(prior["R"].values[0, :, 0])
     assert abs(first.mean()) < ERRORS / 20
     assert first.std() == pytest.approx(1, abs=ERRORS / 28)
     assert np.isfinite(prior["true_count"]).all()
+    step = np.log(prior["R"][0, :, 5] / prior["R"][0, :, 3])
+    assert np.corrcoef(step, prior["coefficient"][0, :, 0])[0, 1] > 0.5
 
 
 def test_the_step_refuses_a_latent_model_whose_density_was_changed():
@@ -185,6 +197,7 @@ def reference_series(shared):
 
 
 @pytest.mark.parametrize("source", ["seeds", "shared"])
+@pytest.mark.slow
 def test_a_slice_of_the_rough_series(request, source):
     folder = source == "shared" and request.getfixturevalue("shared")
     covered, score = scored(reference_series(folder) if folder else rough_series(7), 6)
@@ -201,6 +214,7 @@ def test_a_slice_of_the_real_rises(shared, jhu):
 
 
 @pytest.mark.parametrize("period", ["week", "day"])
+@pytest.mark.slow
 def test_small_outbreaks_are_covered(period):
     # One outbreak's errors run together, so over 15 the standard error is near 4%.
     assert scored(small_outbreaks(15, period), 0, period=period)[0] >= 0.95 - 3 * 0.04

@@ -219,6 +219,7 @@ def test_markup_stays_text_and_a_phone_has_room(visit, atlas, land):
     assert page.is_hidden("#about")
 
 
+@pytest.mark.slow
 def test_the_world(visit, publish, shared, jhu_file):
     data, window = shared / "data", {"start": "2020-09-15", "end": "2020-10-31"}
     regions = ["US", "Korea, South", "Taiwan*", "France", "Georgia", "Singapore"]

@@ -86,6 +86,7 @@ def test_spans_must_follow_each_other_in_the_window(fit, before, after, message)
         fit.compare(before, after)
 
 
+@pytest.mark.slow
 def test_contrasts_cover():
     covered = []
     for change, seed in itertools.product(("none", "a fall"), range(12)):

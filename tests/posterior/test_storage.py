@@ -6,6 +6,7 @@ import arviz as az
 import h5py
 import numpy as np
 import pandas as pd
+import pymc as pm
 import pytest
 import xarray as xr
 
@@ -14,8 +15,9 @@ from bayes_rt.counts.flags import Flag, notes_of
 from bayes_rt.posterior.format_1 import flags_of
 from bayes_rt.posterior.netcdf import to_netcdf
 from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.saved_inputs import flattened, nested
 from bayes_rt.posterior.storage import FORMAT, from_bytes, to_bytes
-from tests.helpers import WAVE, daily, quick_fit, weekly
+from tests.helpers import ERRORS, WAVE, assert_drawn_from_its_model, daily, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 FIXTURES = Path(__file__).parent / "saved"
@@ -57,11 +59,18 @@ def test_plain_arviz_opens_it(tmp_path, fit):
 @pytest.mark.parametrize("saved", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)
 def test_files_of_every_released_format_open_whole(saved):
     fit = rt.load(saved)
-    expected = pd.read_csv(saved.with_suffix(".csv"), parse_dates=["start", "end"])
+    expected = pd.read_csv(
+        saved.with_suffix(".csv"), parse_dates=["start", "end"], dtype={"note": str}
+    )
     expected["note"] = expected["note"].fillna("")
     pd.testing.assert_frame_equal(fit.summary()[expected.columns], expected, check_dtype=False)
     assert fit.settings["seed"] == 1
     assert fit.project(1)["count_median"].item() > 0
+
+
+@pytest.mark.parametrize("saved", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)
+def test_an_old_files_model_is_the_one_that_drew_it(saved):
+    assert_drawn_from_its_model(rt.load(saved))
 
 
 def test_there_is_a_file_from_each_pymc_for_the_current_format():
@@ -107,9 +116,32 @@ def test_members_may_differ_in_any_input():
     )
     posterior = replace(posterior, ensemble=replace(posterior.ensemble, members=members))
     loaded = from_bytes(to_bytes(posterior), "it").ensemble.members
-    for before, after in zip(members, loaded, strict=True):
-        for name, value in vars(before).items():
-            assert np.array_equal(getattr(after, name), value), name
+    for before, after in zip(members, map(flattened, loaded), strict=True):
+        for name, value in flattened(before).items():
+            assert np.array_equal(after[name], value), name
+
+
+@pytest.mark.parametrize("model", ["latent", "robust"])
+def test_a_file_holds_its_own_priors(model):
+    posterior = posterior_of(quick_fit(weekly(WAVE), model=model, draws=10, tune=0))
+    inputs = posterior.ensemble.middle
+    flat = flattened(inputs)
+    other = {name: (v[0] + 1, v[1] + 2) for name, v in flat.items() if name.endswith("_prior")}
+    ensemble = replace(posterior.ensemble, members=(nested(type(inputs), flat | other),))
+    loaded = from_bytes(to_bytes(replace(posterior, ensemble=ensemble)), "it")
+    assert (
+        other.items() <= {name: flattened(loaded.ensemble.middle)[name] for name in other}.items()
+    )
+    turns = pm.draw(rt.Fit(loaded).model["turn_scale"], 300, random_seed=1, mode="FAST_COMPILE")
+    assert turns.mean() == pytest.approx(3 / 4, abs=ERRORS * turns.std() / turns.size**0.5)
+
+
+@pytest.mark.parametrize("name", ["observation.fixed_variance", "trend.turn_prior"])
+def test_an_input_that_is_missing_gets_no_default(fit, name):
+    flat = flattened(inputs := posterior_of(fit).ensemble.middle)
+    del flat[name]
+    with pytest.raises(ValueError, match=f"lacks the input {name}"):
+        nested(type(inputs), flat)
 
 
 @pytest.mark.parametrize(

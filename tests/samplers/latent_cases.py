@@ -8,47 +8,60 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-from bayes_rt.renewal.laws import DRIFT, WIDEST_LOG_R
-from bayes_rt.samplers.latent import Target
+from bayes_rt.samplers.latent import Bends, Renewals, Reports, Target
 
 
-def target_of(cases, covers, expected, earlier, **changes):
-    """One stretch of weeks after its seed. A week with no `expected` is a seed too."""
-    size = len(cases) + 1
+def target_of(cases, covers, expected, earlier, periods=None, on_R=None, on_reports=None):
+    """One stretch of weeks after its seed. A week with no `expected` is a seed too.
+
+    There is a report for each week, or for each of `periods`. Coefficients have a column in `on_R`
+    and in `on_reports`.
+    """
+    size, covers = len(expected) + 1, np.array(covers)
+    on_R = np.zeros((size - 1, 0)) if on_R is None else np.array(on_R, float)
+    on_reports = np.zeros((len(cases), 0)) if on_reports is None else np.array(on_reports, float)
     lags = np.tile([0.3, 0.5, 0.2], (size, 1))
-    lags[0], lags[1, 1], lags[2, 2] = 0, 0.7 * earlier, 0.2 * earlier
-    covers = np.r_[0, covers]
-    target = Target(
-        periods=np.arange(1, size),
-        earlier=np.array([0]),
-        order=np.r_[0, np.minimum(np.arange(size - 1), 2)],
-        rate=np.ones(size),
+    lags[0], lags[1, 1:], lags[2, 2] = 0, (0.7 * earlier, 0), 0.2 * earlier
+    expected, order = np.r_[0.0, expected], np.r_[0, np.minimum(np.arange(size - 1), 2)]
+    renewals = Renewals(
+        reach=(expected > 0) * np.minimum(np.arange(size) + 1, 3),
         lags=lags,
         imported=np.full(size, 0.05 * earlier),
-        expected=np.r_[0.0, expected],
+        design=np.pad(on_R, [(1, 0), (0, 0)]),
+        expected=expected,
         seed_mean=np.r_[0, np.full(size - 1, np.log(earlier))],
         seed_variance=np.full(size, 0.3),
-        covers=covers,
-        shares=np.array([1.1, 0.7, 1.0]) * (np.arange(3) < covers[:, None]),
-        cases=np.r_[0.0, cases],
-        counting=np.full(size, 1 / earlier),
-        noise=np.linspace(0.8, 1.3, size),
-        doubt=np.linspace(0, 0.04, size),
-        smoothing_prior=(3.0, 0.2),
-        turn_prior=(2.0, 2.0),
-        noise_prior=(np.log(0.03), 0.6),
+        drift=0.35,
         clustering_prior=(0.2, 0.6),
+    )
+    reports = Reports(
+        period=np.array(periods or range(1, size)),
+        reach=covers,
+        shares=np.array([1.1, 0.7, 1.0]) * (np.arange(3) < covers[:, None]),
+        design=on_reports,
+        cases=np.array(cases, float),
+        counting=np.full(len(cases), 1 / earlier),
+        noise=np.linspace(0.9, 1.3, len(cases)),
+        fixed_variance=np.linspace(0.01, 0.04, len(cases)),
+        least=0.5,
+        noise_prior=(np.log(0.03), 0.6),
         counting_prior=(-0.7, 0.7),
         outlier_prior=(1.5, 1.5),
         dump_prior=(1.0, 30.0),
         dump_share=0.1,
         typical_count=2.0 * earlier,
     )
-    return target._replace(**changes)
+    bends = Bends(order, np.ones(size), 1.0, 30.0, (3.0, 0.2), (2.0, 2.0), (1.0, 1.0))
+    sd = np.linspace(0.4, 0.6, on_R.shape[1])
+    return Target(np.arange(1, size), np.array([0]), bends, renewals, reports, sd)
+
+
+def changed(target, **parts):
+    return target._replace(**{k: getattr(target, k)._replace(**v) for k, v in parts.items()})
 
 
 def dimensions(target):
-    return 6 + 4 * len(target.periods)
+    return 6 + 3 * len(target.periods) + len(target.reports.period) + len(target.coefficient_sd)
 
 
 @cache
@@ -61,7 +74,10 @@ def run_forwards(target, uniforms):
     """The prior's variables at these uniforms, a row each; X is NaN where it has no solution."""
     size, uniforms = len(target.periods), np.ascontiguousarray(uniforms.T)
     smoothing, damping, noise, clustering, counting, earlier = uniforms[:6]
-    turn, bend, chance, outlier = uniforms[6:].reshape(4, size, -1)
+    turn, bend, chance = uniforms[6 : 6 + 3 * size].reshape(3, size, -1)
+    outlier, coefficient = np.split(uniforms[6 + 3 * size :], [len(target.reports.period)])
+    bends, renewals, reports = target.bends, target.renewals, target.reports
+    damping = damping ** (1 / bends.damping_prior[0])  # Beta(a, 1)
 
     def lognormal(uniform, prior):
         return np.exp(prior[0] + prior[1] * special.ndtri(uniform))
@@ -72,35 +88,37 @@ def run_forwards(target, uniforms):
         below = place.astype(int)
         return np.exp(logs[below] + (place - below) * np.diff(logs)[below]) / prior[1]
 
-    share = target.dump_share
+    share = reports.dump_share
     dump = outlier < share
     precision = np.empty(outlier.shape)
-    precision[dump] = gamma(outlier[dump] / share, target.dump_prior)
-    precision[~dump] = gamma((outlier[~dump] - share) / (1 - share), target.outlier_prior)
+    precision[dump] = gamma(outlier[dump] / share, reports.dump_prior)
+    precision[~dump] = gamma((outlier[~dump] - share) / (1 - share), reports.outlier_prior)
     values = {
-        "smoothing": gamma(smoothing, target.smoothing_prior),
+        "smoothing": gamma(smoothing, bends.smoothing_prior),
         "damping": damping,
-        "noise": lognormal(noise, target.noise_prior),
-        "clustering": lognormal(clustering, target.clustering_prior),
-        "counting": lognormal(counting, target.counting_prior),
-        "earlier_scale": lognormal(earlier, (0, target.seed_variance[0] ** 0.5))[None],
-        "turn_scale": gamma(turn, target.turn_prior),
+        "noise": lognormal(noise, reports.noise_prior),
+        "clustering": lognormal(clustering, renewals.clustering_prior),
+        "counting": lognormal(counting, reports.counting_prior),
+        "earlier_scale": lognormal(earlier, (0, renewals.seed_variance[0] ** 0.5))[None],
+        "turn_scale": gamma(turn, bends.turn_prior),
         "outlier_scale": 1 / precision,
+        "coefficient": target.coefficient_sd[:, None] * special.ndtri(coefficient),
     }
     steps = 4 * stats.laplace.ppf(bend) / (values["smoothing"] * values["turn_scale"])
-    r = [special.ndtri(bend[0])]
+    r = [bends.first_sd * special.ndtri(bend[0])]
     r.append(r[0] + steps[1] / np.sqrt(1 - damping**2))
     for step in steps[2:]:
         r.append(r[-1] + damping * (r[-1] - r[-2]) + step)
-    R, X = np.exp(np.where(np.abs(r) <= WIDEST_LOG_R, r, np.nan)), [0, values["earlier_scale"][0]]
+    r = np.where(np.abs(r) <= bends.bound, r, np.nan) + renewals.design[1:] @ values["coefficient"]
+    R, X = np.exp(r), [0, values["earlier_scale"][0]]
     for w, score in enumerate(special.ndtri(chance), 1):
-        if not target.expected[w]:
-            X.append(np.exp(target.seed_mean[w] + target.seed_variance[w] ** 0.5 * score))
+        if not renewals.expected[w]:
+            X.append(np.exp(renewals.seed_mean[w] + renewals.seed_variance[w] ** 0.5 * score))
             continue
-        variance = np.log1p(values["clustering"] / target.expected[w])
-        ratio = R[w - 1] * np.exp(np.sqrt(variance) * score - DRIFT * variance)
-        own, last, before = target.lags[w]
-        others = last * X[-1] + before * X[-2] + target.imported[w]
+        variance = np.log1p(values["clustering"] / renewals.expected[w])
+        ratio = R[w - 1] * np.exp(np.sqrt(variance) * score - renewals.drift * variance)
+        own, last, before = renewals.lags[w]
+        others = last * X[-1] + before * X[-2] + renewals.imported[w]
         X.append(np.where(ratio * own < 1, ratio * others / (1 - ratio * own), np.nan))
     return {
         name: value.T for name, value in (values | {"R": R, "true_count": np.array(X[2:])}).items()
@@ -109,8 +127,12 @@ def run_forwards(target, uniforms):
 
 def report_laws(target, values):
     """For each report: its row, and the mean and sd of its logarithm."""
-    for w in np.flatnonzero(target.covers):
-        lags = np.arange(target.covers[w])
-        mean = np.log(values["true_count"][:, w - 1 - lags] @ target.shares[w, lags])
-        relative = values["noise"] * values["outlier_scale"][:, w - 1] * target.noise[w]
-        yield w, mean, np.sqrt(values["counting"] * target.counting[w] + relative + target.doubt[w])
+    reports = target.reports
+    for n in np.flatnonzero(reports.reach):
+        lags = np.arange(reports.reach[n])
+        mean = np.log(
+            values["true_count"][:, reports.period[n] - 1 - lags] @ reports.shares[n, lags]
+        )
+        variance = values["noise"] * values["outlier_scale"][:, n] * reports.noise[n]
+        variance += values["counting"] * reports.counting[n] + reports.fixed_variance[n]
+        yield n, mean + values["coefficient"] @ reports.design[n], np.sqrt(variance)

@@ -31,6 +31,7 @@ def draw_truth(rng, robust):
 @pytest.mark.parametrize(
     ("sampler", "robust"), [("gibbs", False), ("gibbs", True), ("pgdual", False)]
 )
+@pytest.mark.slow
 def test_ranks_are_uniform(sampler, robust):
     rng, ranks = np.random.default_rng(11), []
     for _ in range(REPLICAS[sampler]):

@@ -14,23 +14,41 @@ from bayes_rt.samplers.chain import Schedule
 from bayes_rt.samplers.latent import LatentChain
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS
 from tests.helpers import ERRORS, errors_from
-from tests.samplers.latent_cases import dimensions, report_laws, run_forwards, target_of
+from tests.samplers.latent_cases import changed, dimensions, report_laws, run_forwards, target_of
 
 TARGETS = {
     "a stiff renewal and a spike": target_of([50, 190, 45, 20], [1] * 4, [2000] * 4, 50),
-    "a loose renewal and a surprise": target_of(
-        [8, 8, 8, 60], [1] * 4, [8] * 4, 8, smoothing_prior=(6.0, 0.15), turn_prior=(1.0, 1.0)
+    "a loose renewal and a surprise": changed(
+        target_of([8, 8, 8, 60], [1] * 4, [8] * 4, 8),
+        bends={"smoothing_prior": (6.0, 0.15), "turn_prior": (1.0, 1.0)},
     ),
-    "a surprising zero": target_of([9, 8, 0, 9], [1] * 4, [8] * 4, 8, counting=np.full(5, 0.05)),
+    "a surprising zero": changed(
+        target_of([9, 8, 0, 9], [1] * 4, [8] * 4, 8), reports={"counting": np.full(4, 0.05)}
+    ),
     "zeros, a seed and a long report": target_of(
         [3, 0, 0, 0, 14], [1, 1, 0, 0, 2], [3, 2, 0, 4, 6], 3
     ),
+    "a step in R, and a factor on a report": changed(
+        target_of(
+            *([50, 150, 25, 14], [1] * 4, [500] * 4, 50),
+            on_R=[[0, 0], [0, 0], [0.6, 0], [1, 0]],
+            on_reports=[[0, 0], [0, 1], [0, 0], [0, -0.3]],
+        ),
+        bends={"damping_prior": (2.0, 1.0), "first_sd": 0.5},
+    ),
+    "two signals that disagree": target_of(
+        *([20, 70, 22, 25, 45], [1, 1, 1, 1, 2], [100] * 3, 20),
+        periods=[1, 2, 2, 3, 3],
+        on_R=[[0]] * 3,
+        on_reports=[[0], [0], [1], [0], [1]],
+    ),
 }
 # Beside the move under test, the others are made seldom, so that the chain goes everywhere.
-SELDOM = dict.fromkeys(("hamiltonian", *DIRECTIONS), 5)
+SELDOM = dict.fromkeys(("window", *DIRECTIONS), 5)
 SCHEDULES = {
-    "windows": SELDOM | {"hamiltonian": 1},
-    "carry": SELDOM | dict.fromkeys(DIRECTIONS, 1),
+    "windows": SELDOM | {"window": 1},
+    "carry": SELDOM | dict.fromkeys((*DIRECTIONS, "carry_coefficients"), 1),
+    "coefficients": SELDOM | {"carry_coefficients": 1},
     "jump": SELDOM | {"jump": 1},
     "walk": SELDOM | {"walk": 1, "conjugate": 1},
 }
@@ -40,7 +58,8 @@ _BATCH = 2**12  # points that stay in the processor's cache
 
 def features(values):
     """Bounded, since the logarithms have heavy tails."""
-    logs = [np.log(values[name]).reshape(len(values["R"]), -1) for name in sorted(values)]
+    logs = [np.log(values[name]) for name in sorted(values) if name != "coefficient"]
+    logs += [values["coefficient"], values["coefficient"] ** 2]
     paths = np.log(np.c_[values["R"], values["true_count"]])
     return np.arctan(np.column_stack([*logs, np.diff(paths) ** 2]) / 2)
 
@@ -49,7 +68,7 @@ def weighted_sums(target, uniforms):
     """Of 1, and of each feature, with the likelihood as the weight."""
     values, weight = run_forwards(target, uniforms), 1.0
     for w, mean, sd in report_laws(target, values):
-        count = target.cases[w]
+        count = target.reports.cases[w]
         score = (np.log(count or 0.5) - mean) / sd
         weight = weight * (np.exp(-(score**2) / 2) / sd if count else special.ndtr(score))
     kept = (weight > 0) & np.isfinite(values["true_count"] * values["R"]).all(axis=1)
@@ -69,20 +88,36 @@ def moments(name):
     return np.mean(estimates, axis=0), stats.sem(estimates)
 
 
+def chain_of(target, start, every, rng):
+    sizes = {"coefficient": len(target.coefficient_sd)}
+    return LatentChain(target, start, Schedule(every, 1), rng, sizes)
+
+
 def chains_of(target, every):
-    start = {"true_count": target.typical_count / 2, "smoothing": 15, "damping": 0.5, "noise": 0.03}
+    start = {
+        "true_count": target.reports.typical_count / 2,
+        "smoothing": 15,
+        "damping": 0.5,
+        "noise": 0.03,
+    }
     streams = np.random.default_rng(7).spawn(4)
-    return [LatentChain(target, start, Schedule(every, 1), rng) for rng in streams]
+    return [chain_of(target, start, every, rng) for rng in streams]
 
 
 # Only the windows treat a surprising zero in a way of their own.
-CASES = [(n, m) for n in TARGETS for m in SCHEDULES if n != "a surprising zero" or m == "windows"]
+CASES = [
+    (name, move)
+    for name, target in TARGETS.items()
+    for move in (["windows"] if name == "a surprising zero" else SCHEDULES)
+    if move != "coefficients" or len(target.coefficient_sd)
+]
 
 
 @pytest.mark.parametrize(("name", "move"), CASES)
+@pytest.mark.slow
 def test_each_move_keeps_the_posterior(name, move):
     # With seldom windows, the zeros' tail is reached too seldom to trust a short run's error.
-    sweeps = 60 if move == "jump" and 0 in TARGETS[name].cases[1:] else 10
+    sweeps = 60 if move == "jump" and 0 in TARGETS[name].reports.cases else 10
     draws = []
     for chain in chains_of(TARGETS[name], SCHEDULES[move]):
         chain.advance(200, 10, tune=True)
@@ -105,23 +140,26 @@ def test_nothing_adapts_once_tuning_has_ended():
 
 
 @pytest.mark.parametrize("level", [3, 3000])
+@pytest.mark.slow
 def test_ranks_are_uniform(level):
-    """Simulation-based calibration, of the paths and of every hyperparameter."""
+    """Simulation-based calibration, of the paths, an effect and every hyperparameter."""
     rng, size, draws = np.random.default_rng(level), 7, 19
     covers = [1, 1, 1, 0, 2, 1, 1]
-    target = target_of([0] * size, covers, [level] * size, level, smoothing_prior=(4.0, 0.1))
+    effects = {"on_R": np.c_[np.arange(size) > 3], "on_reports": np.zeros((size, 1))}
+    target = target_of([0] * size, covers, [level] * size, level, **effects)
+    target = changed(target, bends={"smoothing_prior": (4.0, 0.1)})
     truths = run_forwards(target, rng.random((900, dimensions(target))))
     solved = np.isfinite(truths["true_count"]).all(axis=1)  # the prior is cut off at the others
     truths = {name: value[solved] for name, value in truths.items()}
-    cases = np.zeros((solved.sum(), size + 1))
+    cases = np.zeros((solved.sum(), size))
     for w, mean, sd in report_laws(target, truths):
         cases[:, w] = np.exp(np.clip(rng.normal(mean, sd), -100, 100))
 
     ranks = []
     for index, reports in enumerate(cases * (cases > 0.5)):
         start = {"true_count": level, "smoothing": 40, "damping": 0.5, "noise": 0.03}
-        schedule = Schedule(dict.fromkeys(LatentChain.parts, 1), 1)
-        chain = LatentChain(target._replace(cases=reports), start, schedule, rng)
+        every = dict.fromkeys(LatentChain.parts, 1)
+        chain = chain_of(changed(target, reports={"cases": reports}), start, every, rng)
         chain.advance(1, 150, tune=True)
         values = chain.named(chain.advance(draws, 10).values)
         ranks.append(np.column_stack([values[k] < v[index] for k, v in truths.items()]).sum(axis=0))

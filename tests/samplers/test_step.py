@@ -68,6 +68,8 @@ def sampled(draws=2000):
     return sample_by(steps, draws, tune=200, random_seed=3).posterior
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_a_prior_on_the_scale_beside_slice_gives_the_right_posterior():
     path, misfit = three_paths()
     bends, sums = bends_of(path), np.zeros(3)
@@ -105,6 +107,8 @@ def test_the_incoming_point_is_left_alone():
 
 
 @pytest.mark.parametrize("model", ["hebdo", "robust"])
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_nuts_agrees(model):
     counts = weekly([31, 33, 36, 42, 50, 66, 70, 95, 72, 65, 44])
     options = {"model": model, "smoothing_shape": 4, "smoothing_rate": 0.1, "seed": 2}
@@ -131,6 +135,8 @@ def test_a_smoothing_with_another_prior_or_use_is_left_to_other_steps():
             rt.BlockGibbs()
 
 
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_a_half_cauchy_prior_on_the_smoothings_rate_gives_the_right_posterior():
     path, misfit = three_paths()
     bends, sums = bends_of(path), np.zeros(3)
@@ -151,6 +157,8 @@ def test_a_half_cauchy_prior_on_the_smoothings_rate_gives_the_right_posterior():
 
 
 @pytest.mark.parametrize("bounds", [(-0.5, 2.0), (0.6, 0.9)], ids=str)
+@pytest.mark.slow
+@pytest.mark.pymc
 def test_another_interval_on_the_damping_gives_the_right_posterior(bounds):
     path, misfit = three_paths()
     edges = np.linspace(*np.clip(bounds, 0, 1), 21)

@@ -17,7 +17,7 @@ from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout, shortened
 from bayes_rt.models.latent.observation import Observation
 from bayes_rt.models.latent.renewal import Renewal
 from bayes_rt.models.latent.stretches import kernel_periods
-from bayes_rt.models.latent.trend import Trend
+from bayes_rt.models.latent.trend import SMOOTHING_MEAN, Trend
 from bayes_rt.models.model import Draws
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.latent import LatentChain, Target, schedule_for
@@ -108,20 +108,34 @@ def chain(inputs: LatentInputs, sampler: str, start: Point, rng: Generator) -> C
 
 
 def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:
-    usual = {"damping": 0.5, **inputs.renewal.usual(), **inputs.observation.usual()}
-    return {"R": R, "smoothing": smoothing, **usual}
+    return {
+        "R": R,
+        "true_count": inputs.renewal.guess,
+        "smoothing": smoothing,
+        "noise": np.exp(inputs.observation.noise_prior[0]),
+        "damping": 0.5,
+        "clustering": np.exp(inputs.renewal.clustering_prior[0]),
+        "counting": np.exp(inputs.observation.counting_prior[0]),
+    }
 
 
 def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
     """About the penalised MAP estimate and the guess, more widely than the posterior."""
-    R, spread = penalized_R(inputs), np.minimum(2 * np.sqrt(inputs.renewal.seed_variance), 0.3)
+    R, renewal, observation = penalized_R(inputs), inputs.renewal, inputs.observation
+    spread = np.minimum(2 * np.sqrt(renewal.seed_variance), 0.3)
     return [
         {
             "R": R * rng.lognormal(0, spread),
-            **inputs.trend.scattered(inputs.days, rng),
+            "true_count": renewal.guess * rng.lognormal(0, spread),
+            "smoothing": SMOOTHING_MEAN[inputs.days] * rng.lognormal(),
+            "noise": rng.lognormal(*observation.noise_prior),
+            "damping": rng.uniform(0.05, 0.95),
+            "clustering": rng.lognormal(*renewal.clustering_prior),
+            "counting": rng.lognormal(*observation.counting_prior),
+            "turn_scale": np.ones(len(R)),
+            "outlier_scale": np.ones(len(R)),
+            "earlier_scale": rng.lognormal(0, np.minimum(renewal.earlier_sd, 0.3)),
             **inputs.effects.scattered(rng),
-            **inputs.renewal.scattered(spread, rng),
-            **inputs.observation.scattered(rng),
         }
         for _ in range(chains)
     ]

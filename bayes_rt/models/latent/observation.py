@@ -16,7 +16,6 @@ from bayes_rt.models.model import Draws
 from bayes_rt.models.noise_level import noise_factors
 from bayes_rt.renewal.infectiousness import delay_by_period, lagged
 from bayes_rt.renewal.laws import DRIFT, FLOOR, MOST_CASES
-from bayes_rt.samplers.chain import Point
 from bayes_rt.samplers.latent import Reports
 
 _LONGEST_REPORT = {1: 14, 7: 4}  # periods; a longer one is split, or it would slow the whole fit
@@ -126,16 +125,6 @@ class Observation:
             dump_share=self.dump_share,
             typical_count=float(np.median((2 * noise / counting)[self.covers > 0])),
         )
-
-    def usual(self) -> Point:
-        return {"noise": np.exp(self.noise_prior[0]), "counting": np.exp(self.counting_prior[0])}
-
-    def scattered(self, rng: Generator) -> Point:
-        return {
-            "noise": rng.lognormal(*self.noise_prior),
-            "counting": rng.lognormal(*self.counting_prior),
-            "outlier_scale": np.ones(len(self.count)),
-        }
 
     def replicas(self, draws: Draws, rng: Generator) -> Floats:
         """By draw and period. A long report is shared among its periods as the real one was."""

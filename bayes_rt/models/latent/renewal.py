@@ -13,7 +13,6 @@ from bayes_rt.models.latent.stretches import LaggedSum, position_in_stretch, str
 from bayes_rt.models.model import Draws
 from bayes_rt.renewal.infectiousness import lagged
 from bayes_rt.renewal.laws import DRIFT, FLOOR, MOST_CASES
-from bayes_rt.samplers.chain import Point
 from bayes_rt.samplers.latent import Renewals
 
 
@@ -97,16 +96,6 @@ class Renewal:
             drift=self.drift,
             clustering_prior=self.clustering_prior,
         )
-
-    def usual(self) -> Point:
-        return {"true_count": self.guess, "clustering": np.exp(self.clustering_prior[0])}
-
-    def scattered(self, spread: Floats, rng: Generator) -> Point:
-        return {
-            "true_count": self.guess * rng.lognormal(0, spread),
-            "clustering": rng.lognormal(*self.clustering_prior),
-            "earlier_scale": rng.lognormal(0, np.minimum(self.earlier_sd, 0.3)),
-        }
 
     def ahead(
         self, draws: Draws, R: Floats, recent: Floats, interval: Floats, days: int, rng: Generator

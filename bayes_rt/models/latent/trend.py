@@ -11,7 +11,6 @@ from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.models.latent.stretches import with_seeds
 from bayes_rt.models.model import Draws
 from bayes_rt.renewal.laws import prior_order
-from bayes_rt.samplers.chain import Point
 from bayes_rt.samplers.latent import Bends
 
 SMOOTHING_SHAPE, SMOOTHING_MEAN = 1.0, {7: 70.0, 1: 200.0}  # by the days in a period
@@ -54,13 +53,6 @@ class Trend:
         order = with_seeds(self.restarts, prior_order(self.restarts))
         priors = self.smoothing_prior, self.turn_prior, self.damping_prior
         return Bends(order, np.ones(len(order)), self.first_sd, self.bound, *priors)
-
-    def scattered(self, days: int, rng: Generator) -> Point:
-        return {
-            "smoothing": SMOOTHING_MEAN[days] * rng.lognormal(),
-            "damping": rng.uniform(0.05, 0.95),
-            "turn_scale": np.ones(len(self.restarts)),
-        }
 
     def draw_bends(self, draws: Draws, periods: int, rng: Generator) -> Floats:
         """Changes of slope, by draw and period to come."""

@@ -137,7 +137,7 @@ def _path(target: Target) -> Path:
 
 def _workspace(target: Target) -> Workspace:
     size, own, coefficients = len(target.bends.order), target.reports, len(target.coefficient_sd)
-    depth = int(np.r_[target.renewals.reach, own.reach, 1].max())
+    depth = max(target.renewals.lags.shape[1], own.shares.shape[1])
     # Each stiff renewal that a window's x reaches needs its own trend free, to follow it.
     tracks = banded.Track(depth), banded.Track(3, overhang=depth - 1)
     no_lags = np.zeros((coefficients, len(tracks)), np.int64)
