@@ -11,10 +11,11 @@ either way, and costs the steps times the square of the front.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import compiled, inlined
@@ -23,6 +24,7 @@ from bayes_rt.compiling.simd import (
     add_outer,
     add_outers,
     clear,
+    copy,
     dot,
     multiply,
     scale_by,
@@ -89,6 +91,8 @@ class Band(NamedTuple):
     ties: Floats
     offset: Floats
     variance: Floats
+    spare: Floats  # earlier ties, to go back to
+    spare_laws: Floats  # and their offsets and variances
     white: Floats
 
 
@@ -110,7 +114,9 @@ def allocate(
     slots = np.take_along_axis(slots, np.argsort(~involved, axis=1, kind="stable"), axis=1)
     vectors = zero_rows(len(step) + unknowns + 1, width)
     vectors[: len(step), coefficient_slots] = design
-    rows = Rows(involved.sum(axis=1), slots, vectors[: len(step)], *np.zeros((2, len(step))))
+    rows = Rows(
+        involved.sum(axis=1), _index(slots), vectors[: len(step)], *np.zeros((2, len(step)))
+    )
 
     steps = np.arange(length + depth.max())
     present = np.flatnonzero(rows.terms)
@@ -126,14 +132,14 @@ def allocate(
         length=length,
         depth=depth,
         overhang=overhang,
-        coefficient_slots=coefficient_slots,
+        coefficient_slots=_index(coefficient_slots),
         rows=rows,
-        in_order=in_order,
-        starts=np.searchsorted(step[in_order], np.arange(len(steps) + 1)),
-        leaving=leaving,
+        in_order=_index(in_order),
+        starts=_index(np.searchsorted(step[in_order], np.arange(len(steps) + 1))),
+        leaving=_index(leaving),
         masks=masks,
         vectors=vectors,
-        pending=np.zeros(most_pending, np.int64),
+        pending=_index(np.zeros(most_pending)),
         factors=np.zeros(most_pending),
         matrix=zero_rows(width, width),
         vector=vector,
@@ -142,10 +148,17 @@ def allocate(
         offset=np.zeros(unknowns),
         variance=np.zeros(unknowns),
         white=np.zeros(unknowns),
+        spare=zero_rows(unknowns, vectors.shape[1]),
+        spare_laws=np.zeros((2, unknowns)),
     )
     edges = np.cumsum([0, *(len(pattern.step) for pattern in patterns)])
     parts = map(slice, edges, edges[1:])
     return band, [Rows._make(values[part] for values in rows) for part in parts]
+
+
+def _index(values: ArrayLike) -> Any:
+    """Unsigned, so that compiled code need not allow for counting from the end."""
+    return np.ascontiguousarray(values, np.uint32)
 
 
 @inlined
@@ -263,8 +276,7 @@ def _add_row(band: Band, row: int, pending: int) -> int:
 def _eliminate(band: Band, slot: int, unknown: int, pending: int) -> float:
     """Record its law given the rest, leave one more product pending, and say what it explains."""
     ties = band.ties[unknown]
-    clear(ties)
-    add_multiple(ties, 1.0, band.matrix[slot])
+    copy(ties, band.matrix[slot])
     for index in range(pending):
         vector = band.vectors[band.pending[index]]
         add_multiple(ties, band.factors[index] * vector[slot], vector)
@@ -293,6 +305,20 @@ def _end_step(band: Band, window: Window, step: int, pending: int) -> None:
         if unknown != _HELD:  # on the way back, these slots will still hold other unknowns
             for earlier in range(track + 1):
                 band.ties[unknown, last[earlier]] = 0
+
+
+@compiled
+def keep_factor(band: Band, back: bool) -> None:
+    """Set the factor aside, or take it back, which is quicker than a pass."""
+    for unknown in range(len(band.white)):
+        if back:
+            copy(band.ties[unknown], band.spare[unknown])
+            band.offset[unknown] = band.spare_laws[0, unknown]
+            band.variance[unknown] = band.spare_laws[1, unknown]
+        else:
+            copy(band.spare[unknown], band.ties[unknown])
+            band.spare_laws[0, unknown] = band.offset[unknown]
+            band.spare_laws[1, unknown] = band.variance[unknown]
 
 
 @compiled

@@ -5,7 +5,7 @@ reversible. The coefficients are drawn afresh, which commutes with those steps. 
 whitened place, and one ratio makes the move exact.
 
 Reads ψ, t, ω and ln Z, and needs every rate and precision. Writes the hyperparameters, the
-coefficients and the path; after a rejection, the rates and precisions are stale.
+coefficients and the path; it may leave the rates and precisions stale.
 """
 
 import math
@@ -18,8 +18,8 @@ from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.chain import due
 from bayes_rt.samplers.latent import bends, renewals
-from bayes_rt.samplers.latent.linear import convert, set_scales
-from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior
+from bayes_rt.samplers.latent.linear import convert
+from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.target import Target, log_variance_priors
 from bayes_rt.samplers.metropolis import CARRY, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
@@ -41,6 +41,8 @@ DIRECTIONS = tuple(
     for name in ("smoothing", "damping", "noise", "chance", "chance_split", "noise_split")
 )
 _SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(DIRECTIONS))
+_BENDS, _RENEWALS, _REPORTS = 1, 2, 4
+_ROWS = (_BENDS, _BENDS, _REPORTS, *[_RENEWALS | _REPORTS] * 3)  # that each direction changes
 _ACCEPTANCE = 0.35
 
 
@@ -71,35 +73,37 @@ def carry(
     if redraws:
         banded.draw_white_coefficients(band, rng)
 
-    accepted, stale = True, False  # the renewals' precisions are those of a rejected step
+    banded.keep_factor(band, False)
+    moved, stale = redraws and len(band.coefficient_slots) > 0, 0  # the rows that are out of date
     for turn in range(len(DIRECTIONS)):
         index = turn if forwards else len(DIRECTIONS) - 1 - turn
         if not due(schedule[index], sweep + index):
             continue
         copy_window(hyper, before, 0, len(hyper))
         _step(target, hyper, index, tuning.carry_step[index] * stride(rng))
-        _follow(target, state, stale or index >= _CHANCE, work)
+        _follow(target, state, stale | _ROWS[index], work)
         proposed_height = _log_marginal(target, hyper, whole, work)
-        accepted = work.moved[index] = proposed_height - height > -rng.standard_exponential()
-        if accepted:
-            height = proposed_height
+        work.moved[index] = proposed_height - height > -rng.standard_exponential()
+        if work.moved[index]:
+            height, moved, stale = proposed_height, True, 0
+            banded.keep_factor(band, False)
         else:
+            stale = _ROWS[index]
             copy_window(before, hyper, 0, len(hyper))
-        stale = not accepted and index >= _CHANCE
-    if not accepted:
+    if moved:
         _follow(target, state, stale, work)
-        banded.factorise(band, whole)
-    banded.move_to_white(band, whole, work.path.values)
-    log_ratio += convert(target, tuning.centre, first, stop, False, work)
+        banded.keep_factor(band, True)
+        banded.move_to_white(band, whole, work.path.values)
+        log_ratio += convert(target, tuning.centre, first, stop, False, work)
 
-    accepted = accept(log_ratio, CARRY, work.tally, rng)
+    accepted = accept(log_ratio if moved else 0.0, CARRY, work.tally, rng) and moved
     settle(state, accepted, first, stop, work)
     if not accepted:
         copy_window(original, hyper, 0, len(hyper))
     for index in range(len(DIRECTIONS)):
         if due(schedule[index], sweep + index):
-            moved = accepted and work.moved[index] > 0
-            tuning.carry_step[index] *= adaptation(tuning.gain, moved, _ACCEPTANCE)
+            taken = accepted and work.moved[index] > 0
+            tuning.carry_step[index] *= adaptation(tuning.gain, taken, _ACCEPTANCE)
 
 
 @inlined
@@ -156,13 +160,17 @@ def walk_noise(
             state.outlier[n] /= factor if reports.reach[n] else 1.0
 
 
-@inlined
-def _follow(target: Target, state: State, renewals_too: bool, work: Workspace) -> None:
-    """Bring the band's rows up to date with the hyperparameters."""
-    if renewals_too:
+@compiled
+def _follow(target: Target, state: State, rows: int, work: Workspace) -> None:
+    """Bring these kinds of row up to date with the hyperparameters."""
+    first, stop = PAD, len(state.turn) - PAD
+    if rows & _BENDS:
+        bends.set_rates(target.bends, state, first, stop, work)
+        bends.set_rows(target.bends, first, stop, work)
+    if rows & _RENEWALS:
         renewals.set_precisions(target.renewals, state, work)
-    set_scales(target, state, PAD, len(state.turn) - PAD, work)
-    bends.set_rows(target.bends, PAD, len(state.turn) - PAD, work)
+    if rows & _REPORTS:
+        set_precisions(target.reports, state, first, stop, work)
 
 
 @inlined
