@@ -1,6 +1,7 @@
 """Days as the user gives them, and the length of a period."""
 
 import datetime as dt
+from numbers import Number
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,8 @@ DAYS_IN = {"day": 1, "week": 7}
 def as_day(day: Day, option: str) -> pd.Timestamp:
     """A date that the user gave; text must be ISO, which cannot swap day and month."""
     try:
+        if isinstance(day, Number):  # pandas would count nanoseconds from 1970
+            raise TypeError
         stamp = pd.Timestamp(dt.datetime.fromisoformat(day) if isinstance(day, str) else day)
         return stamp.tz_localize(None).normalize()
     except (ValueError, TypeError, AttributeError) as error:

@@ -26,6 +26,7 @@ def read_covariates(source: TableSource, usual_days: int = 1) -> Covariates:
     try:
         table, dates = _dated(open_table(source, None, notes), notes)
         free = [name for name in table.names if name not in dates.used]
+        free = [name for name in free if not _numbers_the_rows(table[name])]
         places = _region_columns(table, free)
         values = {name: _values(table, name, notes) for name in free if name not in places}
         if not values:
@@ -53,6 +54,13 @@ def _dated(table: Table, notes: list[str]) -> tuple[Table, Dates]:
         note.partition(" (--")[0].rstrip(".") + "." for note in heard if "Dates are" not in note
     ]
     return dated
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """As pandas and R do, in a first column with no name."""
+    unnamed = column.name in ("column 1", "Unnamed: 0")
+    distinct = len(column.texts) == len(column.codes)
+    return unnamed and distinct and all(map(str.isdecimal, column.texts))
 
 
 def _region_columns(table: Table, free: list[str]) -> list[str]:
