@@ -72,9 +72,9 @@ def fitted(checkout, task, **variables):
     return pickle.loads(done.stdout)
 
 
-def gaps(ours, theirs):
+def gaps(ours, theirs, names):
     """For each variable, position and quartile."""
-    for name in theirs:
+    for name in names:
         for edge in np.quantile(np.r_[ours[name], theirs[name]], [0.25, 0.5, 0.75], axis=(0, 1)):
             below = [np.atleast_3d(draws[name] < edge) * 1.0 for draws in (ours, theirs)]
             errors = (array_stats.mcse(each, chain_axis=0, draw_axis=1) for each in below)
@@ -92,13 +92,18 @@ def compared(peer, name, source, reading, options, draws, repeats):
         {name: np.concatenate([run[name] for run in side.values()]) for name in side[0]}
         for side in runs
     )
-    scores = np.array(list(gaps(ours, theirs)))
+    # `earlier_scale` multiplies the pilot's guess, so it means something else in each version.
+    scores = np.array(list(gaps(ours, theirs, theirs.keys() - {"earlier_scale"})))
+    ends = [np.quantile(draws["R"], [0.025, 0.5, 0.975], axis=(0, 1)) for draws in (ours, theirs)]
     return {
         "Counts": name,
         "Same draws": all(np.array_equal(ours[name], theirs[name]) for name in theirs),
         "Quartiles": len(scores),
         "Largest gap": abs(scores).max(),
         "Root mean square": np.sqrt(np.mean(scores**2)),
+        "Largest gap in R": abs(np.array(list(gaps(ours, theirs, ["R"])))).max(),
+        "Median moves, % of width": 100
+        * (abs(ends[0] - ends[1])[1] / np.ptp(ends[1], axis=0)).max(),
         "Least ESS a second": rates[0].mean(),
         "Over the peer's": rates[0].mean() / rates[1].mean(),
     }

@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt.counts.names import listed, matches, quoted
-from bayes_rt.counts.periods import WEEKDAYS
 from bayes_rt.counts.reports import Counts
 from bayes_rt.errors import InputError
 
 EVERY_REGION = ""
-_MONDAY = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,32 +24,36 @@ class Covariates:
         A table for each region, or one for `EVERY_REGION`: a row for each day, NaN if unknown.
     days : int
         How many days a row of the user's stood for.
-    open_weekday : int, optional
-        That of weekly dates which may start their weeks or end them. The tables take them as ends.
+    likely_day : {"first", "last"}, optional
+        Of its week, for weekly dates that do not say. Until `of`, the tables take each as the last.
     """
 
     names: tuple[str, ...]
     regions: Mapping[str, pd.DataFrame]
     days: int = 1
-    open_weekday: int | None = None
+    likely_day: str | None = None
     notes: tuple[str, ...] = ()
 
     @property
     def daily(self) -> pd.DataFrame:
         return self.regions[EVERY_REGION]
 
-    def of(self, counts: Counts) -> Self:
-        """Those of the counts' one region, in weeks that are settled."""
+    def of(self, counts: Counts, like: "Covariates | None" = None) -> Self:
+        """Those of the counts' one region. Weeks line up with those of `like` or of the counts."""
         table, notes = self._table_of(counts.regions[0]), self.notes
-        if self.open_weekday is not None:
-            starts = _starts_its_week(self.open_weekday, counts)
+        if self.likely_day is not None:
+            day = table.index[-1]
+            known = [like.daily.index[-1]] if like and like.days == 7 else []
+            known += [counts.last_day] * (counts.period == "week")
+            gaps = [gap for end in known if (gap := (day - end).days % 7) <= 1]
+            starts = gaps[0] == 1 if gaps else self.likely_day == "first"
             table = table.shift(6 * starts, freq="D")
             notes += (
-                f"The covariates are weekly: took each {WEEKDAYS[self.open_weekday]} as its week's "
+                f"The covariates are weekly: took each {day.day_name()} as its week's "
                 f"{'first' if starts else 'last'} day. If not, name their dates' column "
                 f"{'week_end' if starts else 'week_start'}.",
             )
-        return replace(self, regions={EVERY_REGION: table}, open_weekday=None, notes=notes)
+        return replace(self, regions={EVERY_REGION: table}, likely_day=None, notes=notes)
 
     def until(self, day: pd.Timestamp) -> Self:
         return replace(self, regions={EVERY_REGION: self.daily.loc[:day]})
@@ -85,11 +87,3 @@ class Covariates:
                 f"The covariates have no rows for {quoted(region)}. Their regions: {listed(names)}."
             )
         return self.regions[found[0]]
-
-
-def _starts_its_week(weekday: int, counts: Counts) -> bool:
-    """As the counts' own weeks do, if it can; or else only a Monday does."""
-    after_their_end = (weekday - counts.last_day.weekday()) % 7
-    if counts.period == "week" and after_their_end in (0, 1):
-        return after_their_end == 1
-    return weekday == _MONDAY

@@ -36,7 +36,7 @@ def under_scenario(posterior: Posterior, source: TableSource) -> Posterior:
     if fitted is None:
         raise InputError("This fit has no covariates, so a scenario has nothing to change.")
     last = ensemble.rows["end"].iloc[-1]
-    given = read_covariates(source, fitted.days).of(posterior.counts).daily
+    given = read_covariates(source, fitted.days).of(posterior.counts, like=fitted).daily
     given = given.rename(columns=lambda name: find_name(name, fitted.names, "covariate"))
     future = given[given.index > last]
     if future.dropna(how="all").empty:

@@ -1,7 +1,7 @@
 """Data sets as the groups of a netCDF-4 file, written and read straight through HDF5.
 
-xarray takes as long over a fit's hundred small variables as the fit does. A test checks that its
-files and ours read alike.
+xarray takes as long over a fit's hundred small variables as the fit does: see `benchmarks.storage`.
+A test checks that its files and ours read alike.
 """
 
 import io

@@ -1,5 +1,7 @@
 """`read_covariates`: a table of numbers by date, and perhaps by region."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -23,6 +25,7 @@ def read_covariates(source: TableSource, usual_days: int = 1) -> Covariates:
     notes: list[str] = []
     if isinstance(source, pd.Series) and source.name is None:
         source = source.rename("covariate")
+    indexed = isinstance(getattr(source, "index", None), pd.DatetimeIndex)
     try:
         table, dates = _dated(open_table(source, None, notes), notes)
         free = [name for name in table.names if name not in dates.used]
@@ -31,13 +34,13 @@ def read_covariates(source: TableSource, usual_days: int = 1) -> Covariates:
         values = {name: _values(table, name, notes) for name in free if name not in places}
         if not values:
             raise InputError(f"There is no column of numbers among {listed(table.names)}.")
-        first, last, open_weekday = _spans(dates, usual_days)
+        first, last, likely_day = _spans(dates, usual_days, indexed)
         regions = table[places[0]] if places else Column.of("", [EVERY_REGION] * len(table), 0)
         daily = _by_day(pd.DataFrame(values), regions, first, last)
     except InputError as error:
         raise InputError(f"In the covariates: {error}") from error
     said = tuple(f"In the covariates: {note}" for note in notes)
-    return Covariates(tuple(values), daily, int(np.median(last - first)) + 1, open_weekday, said)
+    return Covariates(tuple(values), daily, int(np.median(last - first)) + 1, likely_day, said)
 
 
 def _dated(table: Table, notes: list[str]) -> tuple[Table, Dates]:
@@ -50,10 +53,11 @@ def _dated(table: Table, notes: list[str]) -> tuple[Table, Dates]:
             raise
         cause = str(error).replace("?", ".").partition(". ")[0].rstrip(".")
         raise InputError(f"{cause}. Give one column of dates, such as 2024-03-31.") from error
-    notes += [
-        note.partition(" (--")[0].rstrip(".") + "." for note in heard if "Dates are" not in note
-    ]
-    return dated
+    table, dates = dated
+    notes += [re.sub(r" \(--.*?\)", "", note) for note in heard if "--date-column" not in note]
+    if others := [name for name in dict.fromkeys(dates.used) if name not in dates.column.name]:
+        notes.append(f"Left out {listed(others)}, as further dates.")
+    return table, dates
 
 
 def _numbers_the_rows(column: Column) -> bool:
@@ -81,16 +85,16 @@ def _values(table: Table, name: str, notes: list[str]) -> Floats:
     column = table[name].rewritten(lambda text: {"true": "1", "false": "0"}.get(text.lower(), text))
     numbers = to_numbers(column, table.separator)
     if (text := numbers.unreadable | numbers.suppressed).any():
-        raise InputError(
-            f"{column.cite(text)} is not a number. Give each category a column of 0 and 1, and "
-            "call a column of regions 'region'."
-        )
+        way_out = "Correct it"
+        if np.isnan(numbers.values).all():
+            way_out = "Drop the column, code it as 0 and 1, or call it 'region' if it holds regions"
+        raise InputError(f"{column.cite(text)} is not a number. {way_out}.")
     notes += [f"In {quoted(name)}: {numbers.guess}"] if numbers.guess else []
     return numbers.values
 
 
-def _spans(dates: Dates, usual_days: int) -> tuple[Ints, Ints, int | None]:
-    """Each row's first and last day; and the weekday of dates that may be either."""
+def _spans(dates: Dates, usual_days: int, indexed: bool) -> tuple[Ints, Ints, str | None]:
+    """Each row's first and last day; and which a weekly date likely is, if it does not say."""
     day, name = dates.day.astype(np.int64), dates.column.name
     if dates.start is not None:
         return dates.start.astype(np.int64), day, None
@@ -99,7 +103,9 @@ def _spans(dates: Dates, usual_days: int) -> tuple[Ints, Ints, int | None]:
         return day, day, None
     if words.START(name):
         return day, day + 6, None
-    return day - 6, day, None if words.END(name) else int(weekday(day[0]))
+    # As for counts, a Monday starts its week, but an index has weeks' last days.
+    likely = "first" if weekday(day[0]) == 0 and not indexed else "last"
+    return day - 6, day, None if words.END(name) else likely
 
 
 def _by_day(

@@ -104,3 +104,18 @@ def test_one_clear_error(text, message):
     with pytest.raises(rt.InputError, match=f"^In the covariates: .*{message}") as caught:
         read(text)
     assert "--" not in str(caught.value)
+
+
+def test_an_index_has_last_days_and_a_scenario_follows_the_fits_weeks():
+    mondays = weekly([1, 2], "x").shift(1, "D")
+    assert read(mondays).daily.index[-1] == mondays.index[-1]
+    fitted = read(mondays.rename_axis("week_start"))
+    scenario = read_covariates(mondays).of(BY_DAY, like=fitted)
+    assert scenario.daily.equals(fitted.daily)
+    assert fitted.daily.index[0] == mondays.index[0]
+
+
+def test_no_column_is_left_out_unsaid():
+    found = read(FRAME.assign(updated="2024-02-01", weekend=[1, 1, 0], day_length=[8.1, 8.2, 8.3]))
+    assert found.names == ("x", "weekend", "day_length")
+    assert found.notes == ("In the covariates: Left out 'updated', as further dates.",)
