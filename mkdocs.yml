@@ -51,9 +51,11 @@ nav:
       - notebooks/4-outliers-and-neighbours.md
       - notebooks/5-your-own-model.md
       - notebooks/6-late-reports.md
+      - notebooks/7-a-lockdown.md
   - Manual:
       - input.md
       - models.md
+      - effects.md
       - delays.md
       - serial-interval.md
       - samplers.md

@@ -18,6 +18,10 @@ def write_all(folder):
     for copy in ("cases.csv", "bayes_rt/example.csv"):
         shutil.copy(rt.datasets.fetch("example"), folder / copy)
     (folder / "people.csv").write_text("region,population\nall,5000000\n")
+    days = pd.date_range("2024-08-01", "2025-03-23", name="date")
+    pd.Series(10 * np.sin(np.arange(len(days)) / 3), days, name="mobility").to_csv(
+        folder / "mobility.csv"
+    )
     _world(folder, rng)
     _france(folder, rng)
     _by_age(folder, rng)
