@@ -33,6 +33,7 @@ _FORMATS = {
     "infections": ",.0f",
     "R": ".2f",
     "P(R>1)": ".2f",
+    "P(fall)": ".2f",
 }
 
 
@@ -176,12 +177,7 @@ class FitReport:
         print_table(table.drop(columns=hidden), _FORMATS)
         if not effects.empty:
             print("\nWhat multiplies R: a step on a date, or one more unit of a covariate:\n")
-            digits = _digits_for(effects["lower"], effects["upper"])
-            table = effects[["region", "effect", "ratio"]].assign(
-                **{interval: ranges(effects["lower"], effects["upper"], digits)},
-                **{"P(fall)": effects["p_fall"]},
-            )
-            print_table(table.drop(columns=hidden), {"ratio": digits, "P(fall)": ".2f"})
+            print_table(_effects_for_people(effects, interval).drop(columns=hidden), _FORMATS)
         if ahead is not None:
             scenario = ", with the covariates' later or last values" * bool(
                 self._settings.covariates
@@ -202,10 +198,15 @@ class FitReport:
             print(f"\n{self._only.headline()}")
 
 
-def _digits_for(lower: pd.Series, upper: pd.Series) -> str:
-    """Enough to tell the ends apart: one unit of a covariate may do very little."""
-    narrowest = np.clip((upper - lower).min(), 1e-12, 0.1)
-    return f"#.{2 + math.ceil(-math.log10(narrowest))}g"
+def _effects_for_people(effects: pd.DataFrame, interval: str) -> pd.DataFrame:
+    rows = []
+    for row in effects.itertuples():
+        # One unit of a covariate may do very little, and its interval must still show.
+        width = np.clip(np.nan_to_num(row.upper - row.lower, nan=1), 1e-12, 0.1)
+        spec = f".{1 + math.ceil(-math.log10(width))}{'f' if row.upper < 1e6 else 'e'}"
+        ends = f"{row.lower:{spec}} to {row.upper:{spec}}"
+        rows.append((row.region, row.effect, f"{row.ratio:{spec}}", ends, row.p_fall))
+    return pd.DataFrame(rows, columns=["region", "effect", "ratio", interval, "P(fall)"])
 
 
 def _latest(summary: pd.DataFrame) -> pd.DataFrame:

@@ -15,6 +15,7 @@ _LATENT = {
     "trend.first_sd": 1.0,
     "trend.bound": 30.0,
     "trend.pull_prior": (0.15, 0.1),
+    "trend.widest_turn": math.log(20),
     "renewal.clustering_prior": (0.4, 0.7),
     "renewal.drift": _DRIFT,
     "renewal.floor": _FLOOR,

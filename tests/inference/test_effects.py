@@ -197,6 +197,9 @@ def test_a_batch_gives_each_region_its_own_and_refits_only_what_changed(run, fil
     assert "still current" not in run(*command, "--covariates", x).err
     run(*command, "--region=A")
     assert not (out / "effects.csv").exists()
+    (out / "effects.csv").write_text("my own notes")
+    run(*command, "--region=A")
+    assert (out / "effects.csv").exists()
 
 
 def test_the_other_formats_stay_one_table(run, files):

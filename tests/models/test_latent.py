@@ -2,6 +2,7 @@
 
 import io
 
+import arviz as az
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -93,6 +94,14 @@ def test_the_step_on_the_fits_model_agrees(effects):
     with fit.model:
         theirs = sample_by(rt.BlockGibbs(), 1500, tune=150, random_seed=1).posterior
     assert_same_posterior(fit.idata.posterior, theirs)
+
+
+def test_pymc_and_arviz_take_a_fit_with_effects():
+    fit = quick_fit(weekly(WAVE), draws=20, **EFFECTS)
+    pm.compute_log_likelihood(fit.idata, model=fit.model, **QUIET)
+    assert np.isfinite(fit.idata.log_likelihood["cases"]).all()
+    labels = list(az.summary(fit.idata, var_names="coefficient").index)
+    assert labels == ["coefficient[2024-02-01]", "coefficient[warmth]"]
 
 
 def test_the_summary_ends_with_the_true_counts(fit):

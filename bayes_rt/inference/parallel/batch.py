@@ -66,10 +66,7 @@ class Batch:
             failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
             write_table(failures, self._folder / "failures.csv")
             write_table(self.summary(), self._folder / "summary.csv")
-            if self._settings.effects:
-                write_table(self.effects(), self._folder / "effects.csv")
-            else:
-                (self._folder / "effects.csv").unlink(missing_ok=True)
+            self._write_effects(self._folder / "effects.csv")
 
     def summary(self) -> pd.DataFrame:
         """The rows of the regions that were fitted, in the file's order."""
@@ -80,6 +77,13 @@ class Batch:
 
     def failures(self) -> dict[str, str]:
         return {name: self._failures[name] for name in self.regions if name in self._failures}
+
+    def _write_effects(self, path: Path) -> None:
+        """An earlier run's table must not pass for this one's. A user's file of that name stays."""
+        if self._settings.effects:
+            write_table(self.effects(), path)
+        elif path.is_file() and ",".join(EFFECT_COLUMNS).encode() in path.read_bytes()[:80]:
+            path.unlink()
 
     def _joined(self, tables: dict[str, pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
         parts = [tables[name] for name in self.regions if name in tables]

@@ -26,6 +26,7 @@ class Trend:
     first_sd: float = 1.0  # at a restart
     bound: float = 30.0  # after a run of zeros nothing else holds it, and R would round to 0
     pull_prior: tuple[float, float] = (0.15, 0.1)  # of a projection: mean and sd, for weeks
+    widest_turn: float = WIDEST_TURN
 
     def term(self, offset: Any, **free: Any) -> Any:
         """R, whose logarithm is the trend plus the offset."""
@@ -71,7 +72,7 @@ class Trend:
         for period in range(bends.shape[1]):
             slope = draws["damping"] * slope - pull * held + bends[:, period]
             free = held + slope + change[:, period]
-            future[:, period] = np.clip(free, last - WIDEST_TURN, last + WIDEST_TURN)
+            future[:, period] = np.clip(free, last - self.widest_turn, last + self.widest_turn)
             held = future[:, period] - change[:, period]
         return np.exp(future)
 
