@@ -2,7 +2,11 @@
 
 `--peer` is a checkout of the other, such as `git worktree add ../released 4b5b12b` makes. Each fit
 is four chains in a process of its own, and the two versions take turns. The gap between two
-posteriors is the largest over every variable's quartiles, in Monte Carlo errors.
+posteriors is the root mean square over every variable's quartiles, in the chains' Monte Carlo
+errors. The shift is the largest in a median of R, over its interval's width.
+
+The pilot runs have a Monte Carlo error too. To show its size, the peer is also set beside itself,
+with the serial interval changed in its fourteenth digit.
 """
 
 import os
@@ -30,6 +34,7 @@ warnings.simplefilter("ignore")
 source, reading, options = pickle.load(sys.stdin.buffer)
 if "delay" in options:
     options["delay"] = rt.Delay.gamma(*options["delay"])
+options["serial_interval"] = rt.SerialInterval.gamma(options.pop("mean", 6.6), 3.5)
 counts, seconds = rt.read_counts(source, **reading), []
 for draws in (10, options.pop("draws")):
     start = time.process_time()
@@ -72,40 +77,45 @@ def fitted(checkout, task, **variables):
     return pickle.loads(done.stdout)
 
 
-def gaps(ours, theirs, names):
-    """For each variable, position and quartile."""
-    for name in names:
+def gap(ours, theirs):
+    scores = []
+    # `earlier_scale` multiplies the pilot's guess, so it means something else in each model.
+    for name in theirs.keys() - {"earlier_scale"}:
         for edge in np.quantile(np.r_[ours[name], theirs[name]], [0.25, 0.5, 0.75], axis=(0, 1)):
             below = [np.atleast_3d(draws[name] < edge) * 1.0 for draws in (ours, theirs)]
             errors = (array_stats.mcse(each, chain_axis=0, draw_axis=1) for each in below)
-            yield from np.subtract(*np.mean(below, axis=(1, 2))) / np.hypot(*errors)
+            scores += list(np.subtract(*np.mean(below, axis=(1, 2))) / np.hypot(*errors))
+    return np.sqrt(np.mean(np.square(scores)))
+
+
+def shift(ours, theirs):
+    lower, median, upper = np.quantile(theirs["R"], [0.025, 0.5, 0.975], axis=(0, 1))
+    return 100 * np.max(abs(np.median(ours["R"], axis=(0, 1)) - median) / (upper - lower))
 
 
 def compared(peer, name, source, reading, options, draws, repeats):
-    rates, runs = np.zeros((2, repeats)), [{}, {}]
+    sides = (HERE, 0), (peer, 0), (peer, 1e-13)
+    rates, runs = np.zeros((3, repeats)), [{}, {}, {}]
     for seed in range(repeats):
-        for side, checkout in enumerate((HERE, peer)):
-            task = source, reading, options | {"draws": draws, "seed": seed}
-            (_, seconds), ess, runs[side][seed] = fitted(checkout, task)
+        for side, (checkout, nudge) in enumerate(sides):
+            asked = {"draws": draws, "seed": seed + repeats * bool(nudge), "mean": 6.6 + nudge}
+            (_, seconds), ess, runs[side][seed] = fitted(
+                checkout, (source, reading, options | asked)
+            )
             rates[side, seed] = ess / seconds
-    ours, theirs = (
+    ours, theirs, nudged = (
         {name: np.concatenate([run[name] for run in side.values()]) for name in side[0]}
         for side in runs
     )
-    # `earlier_scale` multiplies the pilot's guess, so it means something else in each version.
-    scores = np.array(list(gaps(ours, theirs, theirs.keys() - {"earlier_scale"})))
-    ends = [np.quantile(draws["R"], [0.025, 0.5, 0.975], axis=(0, 1)) for draws in (ours, theirs)]
     return {
         "Counts": name,
         "Same draws": all(np.array_equal(ours[name], theirs[name]) for name in theirs),
-        "Quartiles": len(scores),
-        "Largest gap": abs(scores).max(),
-        "Root mean square": np.sqrt(np.mean(scores**2)),
-        "Largest gap in R": abs(np.array(list(gaps(ours, theirs, ["R"])))).max(),
-        "Median moves, % of width": 100
-        * (abs(ends[0] - ends[1])[1] / np.ptp(ends[1], axis=0)).max(),
+        "Gap": gap(ours, theirs),
+        "The peer's own": gap(nudged, theirs),
+        "Shift in R, %": shift(ours, theirs),
+        "The peer's own, %": shift(nudged, theirs),
         "Least ESS a second": rates[0].mean(),
-        "Over the peer's": rates[0].mean() / rates[1].mean(),
+        "Over the peer's": rates[0].mean() / rates[1:].mean(),
     }
 
 
@@ -120,10 +130,10 @@ def main():
     arguments.add_argument("--peer", type=Path, default=HERE)
     asked = arguments.parse_args()
     peer = asked.peer.resolve()
-    chosen, size = (list(cases())[:1], (100, 1)) if asked.quick else (cases(), (2000, 4))
+    chosen, size = (list(cases())[:1], (100, 1)) if asked.quick else (cases(), (2000, 5))
     print_markdown(pd.DataFrame([compared(peer, *case, *size) for case in chosen]))
     if not asked.quick:
-        ours, theirs = np.mean([list(map(compile_seconds, (HERE, peer))) for _ in range(2)], axis=0)
+        ours, theirs = np.mean([list(map(compile_seconds, (HERE, peer))) for _ in range(3)], axis=0)
         print(f"A first fit takes {ours:.1f} s, which is {ours / theirs:.2f} times the peer's.")
 
 

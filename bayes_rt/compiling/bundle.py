@@ -16,6 +16,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 
 _DRAWS = ("next_uint64", "next_uint32", "next_double")  # what a bit generator offers
+_NUMBERS = {bool: types.boolean, int: types.int64, float: types.float64}  # `typeof` is slow
 
 
 class Bundle:
@@ -52,7 +53,14 @@ def _type_of(part: Any) -> types.Type:
         return _BundleType({name: _type_of(inner) for name, inner in named.items()})
     if isinstance(part, np.ndarray):
         return _array_type(part.dtype, part.ndim, "C" if part.flags.c_contiguous else "A")
-    return typeof(part)
+    if isinstance(part, tuple):
+        return _tuple_type(*map(_type_of, part))
+    return _NUMBERS.get(type(part)) or typeof(part)
+
+
+@cache
+def _tuple_type(*kinds: types.Type) -> types.Type:
+    return types.Tuple(kinds)
 
 
 @cache

@@ -64,10 +64,11 @@ def multiply(matrix: Floats, factor: float, row: Floats, product: Floats) -> Non
 
 @inlined
 def dot(row: Floats, other: Floats) -> float:
-    total = 0.0
-    for index in range(len(row)):
-        total += row[index] * other[index]
-    return total
+    even, odd = 0.0, 0.0  # two sums, so that neither waits for each of the other's steps
+    for pair in range(len(row) // 2):
+        even += row[2 * pair] * other[2 * pair]
+        odd += row[2 * pair + 1] * other[2 * pair + 1]
+    return even + odd
 
 
 @inlined

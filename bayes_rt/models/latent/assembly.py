@@ -48,11 +48,11 @@ def assemble(
     smoothing_prior: tuple[float, float],
 ) -> LatentInputs:
     weights, kept = shortened(interval.daily), np.flatnonzero(layout.modelled)
-    renewal = Renewal.of(epidemic, layout, guess, weights)
+    curve = epidemic.curve(guess, max(len(weights), len(shortened(epidemic.delay)) - 1))
+    renewal = Renewal.of(epidemic, layout, guess, weights, curve)
     by_guess = renewal.infectiousness(renewal.guess, np.ones(len(renewal.earlier_sd)))
     infectiousness = np.maximum(by_guess, 1e-3)
     observation = Observation.of(epidemic, layout, guess, infectiousness)
-    curve = epidemic.curve(guess, max(len(weights), len(observation.delay) - 1))
     return LatentInputs(
         days=epidemic.days,
         ends=epidemic.ends[kept].to_numpy(),

@@ -40,6 +40,9 @@ class Effects:
     @classmethod
     def of(cls, epidemic: Epidemic, layout: Layout, guess: Guess) -> Self:
         predictors, kept = epidemic.predictors, layout.modelled
+        if not predictors.names:
+            none, by_period = np.zeros(0), np.zeros((kept.sum(), 0))
+            return cls((), none, none, by_period, none, np.zeros((1, 0)), by_period)
         ends, firsts = epidemic.ends[kept], first_of_stretch(layout.restarts[kept])
         by_day, is_step = predictors.by_day(ends), predictors.is_step
         values = np.einsum("wdj,wd->wj", by_day, _weights_of_days(epidemic, guess)[kept])

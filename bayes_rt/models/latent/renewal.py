@@ -33,9 +33,12 @@ class Renewal:
     floor: float = FLOOR
 
     @classmethod
-    def of(cls, epidemic: Epidemic, layout: Layout, guess: Guess, interval: Floats) -> Self:
+    def of(
+        cls, epidemic: Epidemic, layout: Layout, guess: Guess, interval: Floats, curve: Floats
+    ) -> Self:
+        """`curve` is the guess's, as far back as the interval reaches."""
         kept, size = np.flatnonzero(layout.modelled), len(epidemic.ends)
-        curve, restarts = epidemic.curve(guess, len(interval)), layout.restarts[kept]
+        restarts = layout.restarts[kept]
         lags, cases = (values[kept] for values in by_lag(curve, interval, 1, size))
         within = np.arange(lags.shape[1]) <= position_in_stretch(restarts)[:, None]
 
