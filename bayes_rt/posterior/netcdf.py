@@ -5,6 +5,7 @@ A test checks that its files and ours read alike.
 """
 
 import io
+import re
 from collections.abc import Mapping
 from itertools import count
 from typing import Any
@@ -14,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 _NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable."  # the format's own words
+_HEAP, _HEADER = b"GCOL\x01\0\0\0", 16  # a global heap's header, like its objects', ends in a size
 _DAYS = {"units": "days since 1970-01-01", "calendar": "proleptic_gregorian"}
 
 
@@ -31,6 +33,23 @@ def to_netcdf(groups: Mapping[str, xr.Dataset], attributes: Mapping[str, Any]) -
                     for axis, dim in enumerate(variable.dims):
                         h5py.h5ds.attach_scale(written.id, scales[dim].id, axis)
     return buffer.getvalue()
+
+
+def opened(content: bytes) -> h5py.File:
+    """HDF5 loops for ever, deaf to Ctrl-C, on a heap of texts with zeros in it. So look first."""
+
+    def size_at(start: int) -> int:
+        return int.from_bytes(content[start + 8 : start + _HEADER], "little")
+
+    for heap in re.finditer(_HEAP, content):
+        start, stop = heap.start() + _HEADER, heap.start() + size_at(heap.start())
+        while start + _HEADER <= stop:
+            is_free_space = content[start : start + 2] == bytes(2)
+            step = size_at(start) if is_free_space else _HEADER + -(-size_at(start) // 8) * 8
+            if not 0 < step <= min(stop, len(content)) - start:
+                raise ValueError("its texts are cut short or overwritten")
+            start += step
+    return h5py.File(io.BytesIO(content))
 
 
 def read_group(group: h5py.Group) -> xr.Dataset:

@@ -4,12 +4,10 @@ Files of every earlier format must keep opening: change what is written only wit
 """
 
 import hashlib
-import io
 import json
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -23,7 +21,7 @@ from bayes_rt.errors import InputError
 from bayes_rt.models import MODELS, Ensemble
 from bayes_rt.posterior import format_1, format_2
 from bayes_rt.posterior.groups import arviz_groups, settings_text
-from bayes_rt.posterior.netcdf import read_group, to_netcdf
+from bayes_rt.posterior.netcdf import opened, read_group, to_netcdf
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.saved_inputs import from_saved, nested, to_saved
 from bayes_rt.posterior.settings import Settings
@@ -86,7 +84,7 @@ def from_bytes(content: bytes, name: str) -> Posterior:
     if not content.startswith(_SIGNATURE):
         raise foreign
     try:
-        with h5py.File(io.BytesIO(content)) as file:
+        with opened(content) as file:
             attributes = dict(file.attrs)
             if (version := attributes.get("bayes_rt_format")) is None:
                 raise foreign

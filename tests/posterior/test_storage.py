@@ -1,4 +1,6 @@
+import faulthandler
 import shutil
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -106,6 +108,25 @@ def test_a_damaged_file(tmp_path, fit, damage):
     (tmp_path / "fit.nc").write_bytes(content)
     with pytest.raises(rt.InputError, match="damaged"):
         rt.load(tmp_path / "fit.nc")
+
+
+@pytest.mark.parametrize("name", ["format-1-pymc-5", "format-2-pymc-6", "format-3-pymc-6"])
+@pytest.mark.parametrize("every", [40, pytest.param(1, marks=pytest.mark.slow)])
+def test_a_file_with_a_sector_of_zeros_or_cut_short_is_refused_or_unchanged(name, every):
+    content = (FIXTURES / f"{name}.nc").read_bytes()
+    original, refused = to_bytes(from_bytes(content, name)), 0
+    faulthandler.dump_traceback_later(600, exit=True, file=sys.__stderr__)  # HDF5 ignores signals
+    try:
+        for start in range(1024 * (every > 1), len(content), 512 * every):
+            zeroed = content[:start] + bytes(512) + content[start + 512 :]
+            for damaged in (zeroed[: len(content)], content[:start]):
+                try:
+                    assert to_bytes(from_bytes(damaged, name)) == original
+                except rt.InputError:
+                    refused += 1
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+    assert refused > len(content) / 512 / every
 
 
 def test_members_may_differ_in_any_input():
