@@ -3,7 +3,9 @@ import datetime as dt
 import gzip
 import io
 import lzma
+import threading
 import tracemalloc
+import warnings
 import zipfile
 
 import numpy as np
@@ -11,9 +13,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import bayes_rt as rt
 from bayes_rt import InputError, read_counts
 from bayes_rt.counts import limits
 from bayes_rt.reading import read_table
+from bayes_rt.reading.formats.typed import blaming
 
 PLAIN = "region,date,cases\nZürich,2024-01-01,12\nZürich,2024-01-02,7\nZürich,2024-01-03,30\n"
 RIGHT = {"Zürich": [12, 7, 30]}
@@ -212,3 +216,21 @@ def test_side_tables(content, names, first):
     table = read_table(io.StringIO(content))
     assert (list(table), table.iloc[0].tolist()) == (names, first)
     assert len(table) == 2 + (names[0] == "column 1")
+
+
+def test_reading_in_threads_leaves_other_warnings_on():
+    inside, other_is_done = threading.Event(), threading.Event()
+
+    def slow_read():
+        with blaming("file"):
+            inside.set()
+            other_is_done.wait()
+
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        with blaming("file"):
+            (thread := threading.Thread(target=slow_read)).start()
+            inside.wait()
+        other_is_done.set()
+        thread.join()
+        warnings.warn("still heard", rt.ConvergenceWarning, stacklevel=1)
+    assert len(heard) == 1

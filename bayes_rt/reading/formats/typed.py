@@ -30,9 +30,10 @@ def reader_of(magic: bytes) -> Callable[[IO[bytes]], Frames] | None:
 @contextmanager
 def blaming(kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into one clear error."""
+    # Not `catch_warnings`: from several threads, it would leave every warning switched off.
+    warnings.filterwarnings("ignore", module=r"(rdata|bayes_rt\.reading\.formats)\b")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in a Rust library is not an Exception.
