@@ -13,7 +13,7 @@ import typer
 from bayes_rt import __version__
 from bayes_rt.cli import commands
 from bayes_rt.cli.groups import with_option_groups
-from bayes_rt.cli.output import allow_any_text, tell
+from bayes_rt.cli.output import allow_any_text, notice_short_writes, tell
 from bayes_rt.cli.repeats import StrictCommand
 from bayes_rt.common.process import collect_seldom
 from bayes_rt.errors import ConvergenceWarning, InputError
@@ -53,6 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("MPLBACKEND", "agg")
     if arguments is None:
         collect_seldom()
+        notice_short_writes()
     allow_any_text()
     app = build_app(sys.argv[1:] if arguments is None else arguments)
     try:

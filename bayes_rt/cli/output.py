@@ -1,6 +1,7 @@
 """What commands print: results on standard output, everything else on standard error."""
 
 import codecs
+import io
 import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -30,6 +31,15 @@ def allow_any_text() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="spell_out")
+
+
+def notice_short_writes() -> None:
+    """Unbuffered, as under PYTHONUNBUFFERED, Python drops whatever a full disk does not take."""
+    out = sys.stdout
+    if isinstance(raw := getattr(out, "buffer", None), io.RawIOBase):
+        buffered = io.TextIOWrapper(io.BufferedWriter(raw), out.encoding, out.errors, None, True)
+        sys.stdout = sys.__stdout__ = buffered  # type: ignore[misc]
+        out.detach()  # type: ignore[union-attr]
 
 
 def tell(message: str) -> None:

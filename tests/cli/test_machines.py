@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 
 from bayes_rt.cli import main
-from tests.helpers import daily
+from tests.helpers import daily, posix_only
 
 QUICK = ["--seed", "1", "--draws", "20", "--tune", "10", "--jobs", "1"]
 NAMES = ["Łódzkie", "Śląskie", "東京"]
@@ -89,3 +90,17 @@ def test_a_full_standard_output_is_one_error(run, counts, monkeypatch):
         2,
         f"Error: Cannot write the output: {os.strerror(28)}.",
     )
+
+
+@posix_only
+@pytest.mark.parametrize("style", ["csv", "table"])
+def test_unbuffered_output_is_never_cut_short_in_silence(counts, tmp_path, style):
+    script = (
+        "import resource; from bayes_rt.cli import main;"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main()"
+    )
+    with (tmp_path / "out").open("wb") as out:
+        command = [sys.executable, "-uBc", script, "read", counts, "--format", style]
+        done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1].startswith("Error: Cannot write the output")
