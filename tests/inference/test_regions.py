@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import bayes_rt as rt
@@ -85,3 +86,23 @@ def test_a_read_only_folder_is_refused_before_any_work(tmp_path, monkeypatch):
     with pytest.raises(rt.InputError, match=r"Cannot write in.*Read-only"):
         refitted(tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_fits_in_a_folder_stay_those_of_their_own_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table, name = TABLE[NAMES[:1]], NAMES[0]
+    wide = rt.fit_regions(table, out="out", jobs=1, **QUICK)
+    narrow = rt.fit_regions(table, out="out", jobs=1, level=0.5, **QUICK)
+    monkeypatch.chdir(tmp_path.parent)
+    for fits in (wide, narrow):
+        assert fits[name].summary().equals(fits.summary())
+    rt.fit_regions(table, out=tmp_path / "out", jobs=1, disease="measles", **QUICK)
+    with pytest.raises(rt.InputError, match="Another run has since replaced"):
+        wide[name]
+
+
+def test_a_run_in_which_every_region_fails_leaves_no_earlier_summary(tmp_path):
+    refitted(tmp_path)
+    assert refitted(tmp_path, 0 * TABLE) == []
+    assert pd.read_csv(tmp_path / "summary.csv").empty
+    assert pd.read_csv(tmp_path / "failures.csv")["region"].tolist() == NAMES

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,14 +16,38 @@ from bayes_rt.inference.parallel.workers import completed, reason_of
 from bayes_rt.inference.pipeline import check_window, fingerprint, periods_of, sample_posterior
 from bayes_rt.inference.progress import progress_bar
 from bayes_rt.inference.warming import warm_up
-from bayes_rt.posterior import Fit
+from bayes_rt.posterior import Fit, load
 from bayes_rt.posterior.effects import EFFECT_COLUMNS, effects_table
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.writing.files import WriteError, prepare_folder, written_atomically
 from bayes_rt.writing.tables import write_table
 from bayes_rt.writing.text import file_stem
+
+
+class SavedFit(NamedTuple):
+    """A fit that is in its file, and not in memory."""
+
+    path: Path
+    fingerprint: str
+    settings: Settings
+
+    @classmethod
+    def of(cls, fit: Fit, folder: Path) -> "SavedFit":
+        posterior = posterior_of(fit)
+        return cls(
+            saved_path(folder, fit.region).absolute(), posterior.fingerprint, posterior.settings
+        )
+
+    def load(self) -> Fit:
+        saved = posterior_of(load(self.path))
+        if (saved.fingerprint, saved.settings.seed) != (self.fingerprint, self.settings.seed):
+            raise InputError(
+                f"Another run has since replaced {self.path}. Fit again, into a folder of its own."
+            )
+        return Fit(replace(saved, settings=replace(saved.settings, level=self.settings.level)))
 
 
 def saved_path(folder: Path, region: str) -> Path:
@@ -62,7 +86,9 @@ class Batch:
             self._summaries[fit.region] = fit.summary()
             self._effects[fit.region] = effects_table(posterior, self._settings.level)
             yield fit, new
-        if self._folder is not None and self._summaries:
+        if self._folder is not None and (
+            self._summaries or (self._folder / "summary.csv").exists()
+        ):
             failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
             write_table(failures, self._folder / "failures.csv")
             write_table(self.summary(), self._folder / "summary.csv")

@@ -12,9 +12,9 @@ import pandas as pd
 from bayes_rt.counts.names import listed
 from bayes_rt.errors import ConvergenceWarning
 from bayes_rt.inference.api import reading_options, settings_from
-from bayes_rt.inference.parallel.batch import Batch, saved_path
+from bayes_rt.inference.parallel.batch import Batch, SavedFit
 from bayes_rt.nowcasting.cut_short import CUT_SHORT
-from bayes_rt.posterior import Fit, load
+from bayes_rt.posterior import Fit
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.reading.inputs import CountsSource, counts_from
 
@@ -42,7 +42,7 @@ class Fits(Mapping[str, Fit]):
 
     def __init__(
         self,
-        fits: Mapping[str, Fit | Path],
+        fits: Mapping[str, Fit | SavedFit],
         summary: pd.DataFrame,
         effects: pd.DataFrame,
         failures: dict[str, str],
@@ -116,7 +116,7 @@ class Fits(Mapping[str, Fit]):
 
     def __getitem__(self, region: str) -> Fit:
         fit = self._fits[region]
-        return load(fit) if isinstance(fit, Path) else fit
+        return fit.load() if isinstance(fit, SavedFit) else fit
 
     def __contains__(self, region: object) -> bool:
         return region in self._fits
@@ -191,11 +191,11 @@ def fit_regions(
     read = counts_from(counts, reading_options(options), options.get("start"))
     settings = settings_from(**options)
     batch = Batch(read, settings, folder)
-    kept: dict[str, Fit | Path] = {}
+    kept: dict[str, Fit | SavedFit] = {}
     cut_short: list[str] = []
     for fit, _ in batch.run(jobs, executor, scheduler, progress):
         cut_short += [fit.region] * (CUT_SHORT in fit.notes)
-        kept[fit.region] = fit if folder is None else saved_path(folder, fit.region)
+        kept[fit.region] = fit if folder is None else SavedFit.of(fit, folder)
     summary, failures = batch.summary(), batch.failures()
     if failures:
         warnings.warn(f"{len(failures)} regions could not be fitted: see .failures.", stacklevel=2)
