@@ -13,7 +13,9 @@ _FAR = 0.25  # of R
 
 def verdict(rows: pd.DataFrame, level: float, unit: str) -> str:
     """How far to trust the latest estimate, from one region's rows."""
-    judged = rows.dropna(subset=["median", "hindsight_median"])
+    # While a region is silent, fit after fit gives the same period, of which nothing more is known.
+    judged = rows.dropna(subset=["median", "hindsight_median"]).drop_duplicates("end")
+    judged = judged[judged["end"] != rows["end"].iloc[-1]]
     if len(judged) < _FEWEST:
         return f"Only {counted(len(judged), f'earlier {unit}')} could be judged: too few to tell."
     later = judged["hindsight_median"]

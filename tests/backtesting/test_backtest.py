@@ -76,8 +76,9 @@ def test_the_baseline_spreads_as_earlier_changes_did():
     ],
 )
 def test_the_verdict(said, later, words):
-    rows = pd.DataFrame([said] * 8, columns=["lower", "median", "upper"]).assign(
+    rows = pd.DataFrame([said] * 9, columns=["lower", "median", "upper"]).assign(
         **dict.fromkeys(("hindsight_lower", "hindsight_median", "hindsight_upper"), later),
+        end=weekly([0] * 9).index,
         trend="not changing",
         converged=True,
         score=0.3,
@@ -86,6 +87,12 @@ def test_the_verdict(said, later, words):
     assert words in verdict(rows, 0.95, "week")
     assert "25% better" in verdict(rows, 0.95, "week")
     assert "too few to tell" in verdict(rows[:2], 0.95, "week")
+
+
+def test_one_week_is_not_judged_again_and_again_while_a_region_is_silent():
+    result = rt.backtest(weekly([*WAVE, *[np.nan] * 7]), 6, jobs=1, **SHORT)
+    assert result.summary()["end"].nunique() == 1
+    assert result.headline().startswith("Only 0 earlier weeks could be judged")
 
 
 def test_the_command_gives_the_same_rows(run, result, tmp_path):
