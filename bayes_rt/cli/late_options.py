@@ -32,7 +32,7 @@ class Late:
         int | None,
         option(
             _PANEL,
-            "Leave out FILE's last N days, or weeks if it is weekly. 0: all are complete.",
+            "Leave out FILE's last N days, or weeks if it is weekly, up to --end. 0: none.",
             metavar="N",
             min=0,
         ),

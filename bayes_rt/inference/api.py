@@ -98,8 +98,8 @@ def fit(
     reporting_delay : Delay, optional
         From that event to its report. By default it is learned from the counts' revisions, if any.
     incomplete : int, optional
-        Leave out the counts' last so many days, or weeks if they are weekly. 0 says that all are
-        complete, whatever their revisions or flags.
+        Leave out the counts' last so many days, or weeks if they are weekly, up to `end`. 0 says
+        that all are complete, whatever their revisions or flags.
     max_delay : int, optional
         With revisions, ignore what was reported over so many days late.
     breakpoints : list of dates, optional

@@ -1,5 +1,6 @@
 """How complete one region's reports are, from whatever the file and the user say of it."""
 
+import math
 from dataclasses import dataclass, replace
 from numbers import Integral
 
@@ -59,7 +60,7 @@ def reporting_of(counts: Counts, lateness: Lateness, end: Day | None = None) -> 
         except NothingToLearnError as error:
             reporting = replace(reporting, notes=(str(error),))
 
-    left_out = _left_out(counts, lateness.incomplete)
+    left_out = _left_out(counts, lateness.incomplete, end)
     if left_out.any():
         note = f"Left out as not yet complete: {counted(left_out.sum(), counts.period)}."
         completeness = np.where(left_out, np.nan, reporting.completeness)
@@ -77,12 +78,15 @@ def _as_complete(counts: Counts) -> Reporting:
     return Reporting(counts, counts, np.ones(len(counts.reports)), np.ones((1, 0)))
 
 
-def _left_out(counts: Counts, incomplete: int | None) -> Bools:
+def _left_out(counts: Counts, incomplete: int | None, end: Day | None) -> Bools:
+    """`incomplete` counts back from the last whole day or week that is used."""
     reports = counts.reports
     if incomplete is None:
         return reports.get("provisional", pd.Series(False, reports.index)).to_numpy(bool)
-    age = (counts.last_day - reports["end"]).dt.days.to_numpy()
-    return age < incomplete * DAYS_IN[counts.period]
+    days = DAYS_IN[counts.period]
+    unused = 0 if end is None else max((counts.last_day - as_day(end, "end")).days, 0)
+    age = (counts.last_day - reports["end"]).dt.days.to_numpy() - math.ceil(unused / days) * days
+    return (age >= 0) & (age < incomplete * days)
 
 
 def _from_revisions(counts: Counts) -> Reporting:

@@ -153,3 +153,16 @@ def test_the_known_faults(run, shared):
     assert pd.read_csv(io.StringIO(out))["median"].dropna().iloc[-1] == pytest.approx(
         1.15, abs=0.07
     )
+
+
+@pytest.mark.parametrize(
+    ("counts", "end", "incomplete"),
+    [(SO_FAR, "2024-02-25", 3), (SO_FAR.resample("W").sum(), "2024-02-28", 1)],
+    ids=["days", "weeks"],
+)
+def test_incomplete_counts_back_from_the_end_that_is_asked_for(counts, end, incomplete):
+    options = {"incomplete": incomplete, "cumulative": False, "draws": 10}
+    ended, cut = quick_fit(counts, end=end, **options), quick_fit(counts[:end], **options)
+    pd.testing.assert_frame_equal(ended.summary(), cut.summary())
+    assert ended.summary()["median"].isna().iloc[-1]
+    assert ended.notes == cut.notes
