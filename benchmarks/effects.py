@@ -42,8 +42,8 @@ def measured(name, kind, seed):
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("--weekly", type=int, default=108, help="series of each kind")
-    arguments.add_argument("--daily", type=int, default=36)
+    arguments.add_argument("--weekly", type=int, default=180, help="series of each kind")
+    arguments.add_argument("--daily", type=int, default=18)
     arguments.add_argument("--first-seed", type=int, default=0)
     arguments.add_argument("--jobs", type=int, default=1)
     asked = arguments.parse_args()

@@ -68,6 +68,7 @@ def _latent(saved: Flat) -> Flat:
         "effects.prior_sd": np.zeros(0),
         "effects.design": np.zeros((size, 0)),
         "effects.slow": np.zeros((size, 0)),
+        "effects.weekday_pattern": np.zeros((7, 0)),
         "effects.confounding_sd": 0.0,
         "effects.last": np.zeros(0),
         "effects.future": np.zeros((1, 0)),

@@ -37,6 +37,17 @@ def test_both_kinds_are_found_in_their_own_units(period):
     assert (table["p_fall"] > 0.99).all()
 
 
+def test_a_covariates_weekends_are_not_lost_in_the_counts_weekday_factors():
+    days = DAYS.append(NEXT)
+    x = pd.Series(np.r_[X / 5, [2] * 14] - (days.day_of_week > 4), days)
+    counts = daily(epidemic(1.2 ** (x[DAYS] - x.mean()), np.random.default_rng(0), level=1000))
+    fit = quick_fit(counts, covariates=x, period="day", **SHORT)
+    effect, ahead = fit.effects().iloc[0], fit.project(7)
+    assert 1.05 < effect["lower"] < 1.2 < effect["upper"]
+    assert np.ptp(ahead["R_median"]) < 0.05
+    pd.testing.assert_frame_equal(fit.project(7, covariates=x), ahead)
+
+
 def test_other_units_change_only_the_unit(fit):
     other = quick_fit(COUNTS, **BOTH | {"covariates": 1e6 + 1000 * X}).effects()
     assert other["ratio"][1] ** 1000 == pytest.approx(fit.effects()["ratio"][1], rel=0.002)
@@ -70,7 +81,8 @@ def test_a_fit_without_effects_has_an_empty_table(model, fit):
         ({"breakpoints": [7]}, "--breakpoint must be a date"),
         ({"breakpoints": [None]}, "--breakpoint must be a date"),
         ({"covariates": 0 * X + 0.1}, "'x' is constant"),
-        ({"covariates": X * 0 + (DAYS.day_of_week > 4)}, "constant over the weeks"),
+        ({"covariates": X * 0 + (DAYS.day_of_week > 4)}, "the same in every week"),
+        ({"covariates": X * 0 + (DAYS.day_of_week > 4), "period": "day"}, "the same in every week"),
         ({"covariates": X.to_frame().assign(y=X)}, "'y' follow exactly from those of 'x'"),
         ({"covariates": X.to_frame().assign(y=3 - X / 7)}, "cannot be told apart"),
         ({"covariates": X * 0 + (DAYS >= STEP), "breakpoints": STEP}, "cannot be told apart"),

@@ -35,6 +35,7 @@ class Effects:
     last: Floats  # the values in the last period, in their own units
     future: Floats  # and in each period to come; the last row is held
     slow: Floats  # the design's slow part, for the covariates alone
+    weekday_pattern: Floats  # and what was taken off those, by weekday
     confounding_sd: float = 0.15  # about as far as ln R wanders in an epidemic's waves
 
     @classmethod
@@ -42,8 +43,12 @@ class Effects:
         predictors, kept = epidemic.predictors, layout.modelled
         if not predictors.names:
             none, by_period = np.zeros(0), np.zeros((kept.sum(), 0))
-            return cls((), none, none, by_period, none, np.zeros((1, 0)), by_period)
+            return cls(
+                (), none, none, by_period, none, np.zeros((1, 0)), by_period, np.zeros((7, 0))
+            )
         ends, firsts = epidemic.ends[kept], first_of_stretch(layout.restarts[kept])
+        pattern = predictors.weekday_pattern(ends)
+        predictors = predictors.less(pattern)
         by_day, is_step = predictors.by_day(ends), predictors.is_step
         values = np.einsum("wdj,wd->wj", by_day, _weights_of_days(epidemic, guess)[kept])
         scale = np.where(is_step, 1.0, by_day.mean(axis=1).std(axis=0))
@@ -57,6 +62,7 @@ class Effects:
             last=values[-1],
             future=predictors.after(ends[-1], values[-1]),
             slow=slow - slow[firsts],
+            weekday_pattern=pattern,
         )
 
     @property
@@ -106,7 +112,7 @@ class Effects:
 
     def under(self, scenario: Predictors, end: pd.Timestamp) -> Self:
         """With other values after the last fitted period, which ends then."""
-        return replace(self, future=scenario.after(end, self.last))
+        return replace(self, future=scenario.less(self.weekday_pattern).after(end, self.last))
 
     def _coefficients(self, draws: Draws) -> Floats:
         return draws["coefficient"] if self.names else np.zeros((len(draws["R"]), 0))

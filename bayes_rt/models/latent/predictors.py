@@ -1,6 +1,6 @@
 """The values of breakpoints and covariates in a fit's periods, and whether they can be used."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,27 @@ class Predictors:
     def is_step(self) -> Bools:
         return np.arange(len(self.names)) < len(self.breakpoints)
 
+    def weekday_pattern(self, ends: pd.DatetimeIndex) -> Floats:
+        """By weekday and covariate: its usual departure from its week's mean, for a fit by day.
+
+        The counts' weekday factors have taken up whatever that does, so it would seem to do
+        nothing. As they are, it is shrunk to 0 as far as it lies within noise.
+        """
+        if self.days > 1:
+            return np.zeros((7, self.covariates.shape[1]))
+        values = self.covariates.reindex(ends).asfreq("D")
+        by_weekday = (values - values.rolling(7, center=True).mean()).groupby(
+            values.index.day_of_week
+        )
+        means, error = by_weekday.mean(), (by_weekday.sem() ** 2).mean()
+        signal = ((means**2).mean() - 2 * error).clip(lower=0)
+        return (means * signal / (signal + error)).reindex(range(7)).fillna(0).to_numpy(float)
+
+    def less(self, pattern: Floats) -> "Predictors":
+        return replace(
+            self, covariates=self.covariates - pattern[self.covariates.index.day_of_week]
+        )
+
     def by_day(self, ends: pd.DatetimeIndex) -> Floats:
         """By period, day and predictor. Where `check` needs no value, a neighbour's stands in."""
         dates = self._dates(ends)
@@ -63,11 +84,11 @@ class Predictors:
         span = f"from {dates[0].date()} to {dates[-1].date()}"
         for name, values in self.covariates.reindex(dates).items():
             self._check_whole(str(name), values, span)
-        means = self.by_day(ends).mean(axis=1)
+        means = self.less(self.weekday_pattern(ends)).by_day(ends).mean(axis=1)
         changes = np.diff(means, axis=0)[~restarts[1:]]
         sizes = np.linalg.norm(changes, axis=0)
         for index, name in enumerate(self.names):
-            if sizes[index] <= 1e-12 * np.abs(means[:, index]).max():
+            if sizes[index] <= 1e-12 * np.abs(self.by_day(ends)[..., index]).max():
                 raise UnidentifiedEffectError(self._never_changes(index, span), name)
             others, own = changes[:, :index] / sizes[:index], changes[:, index] / sizes[index]
             shares = np.linalg.lstsq(others, own)[0]
@@ -85,9 +106,8 @@ class Predictors:
                 f"those that give an R run {span}. Correct its date, or leave it out."
             )
         return (
-            f"The covariate {quoted(self.names[index])} is constant over the "
-            f"{'weeks' if self.days == 7 else 'days'} {span}, so they cannot show its effect. "
-            "Leave it out."
+            f"The covariate {quoted(self.names[index])} is constant, or the same in every week, "
+            f"{span}. So the counts cannot show its effect: leave it out."
         )
 
     def _check_whole(self, name: str, values: pd.Series, span: str) -> None:
