@@ -36,6 +36,15 @@ TARGETS = {
         ),
         bends={"damping_prior": (2.0, 1.0), "first_sd": 0.5},
     ),
+    "a strong covariate between two loose reports": changed(
+        target_of(
+            *([30, 0, 0, 90], [1, 0, 0, 1], [500] * 4, 30),
+            on_R=[[0], [1.5], [-1], [2]],
+            on_reports=[[0]] * 4,
+        ),
+        bends={"smoothing_prior": (6.0, 0.1)},
+        reports={"counting": np.full(4, 0.5)},
+    ),
     "two signals that disagree": target_of(
         *([20, 70, 22, 25, 45], [1, 1, 1, 1, 2], [100] * 3, 20),
         periods=[1, 2, 2, 3, 3],
@@ -104,11 +113,15 @@ def chains_of(target, every):
     return [chain_of(target, start, every, rng) for rng in streams]
 
 
-# Only the windows treat a surprising zero in a way of their own.
+# The other moves treat these like any target.
+ONLY = {
+    "a surprising zero": ["windows"],
+    "a strong covariate between two loose reports": ["windows", "coefficients"],
+}
 CASES = [
     (name, move)
     for name, target in TARGETS.items()
-    for move in (["windows"] if name == "a surprising zero" else SCHEDULES)
+    for move in ONLY.get(name, SCHEDULES)
     if move != "coefficients" or len(target.coefficient_sd)
 ]
 
