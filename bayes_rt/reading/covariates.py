@@ -14,6 +14,7 @@ from bayes_rt.reading import words
 from bayes_rt.reading.columns.places import place_columns
 from bayes_rt.reading.dates.timeline import Dates, dates_in_rows
 from bayes_rt.reading.formats.containers import TableSource, open_table
+from bayes_rt.reading.inputs import is_undated
 from bayes_rt.reading.options import Options
 from bayes_rt.reading.table import Column, Table
 from bayes_rt.reading.values.days import to_date, weekday
@@ -22,6 +23,10 @@ from bayes_rt.reading.values.numbers import to_numbers
 
 def read_covariates(source: TableSource, usual_days: int = 1) -> Covariates:
     """Every column but the dates and the regions is one. A lone date stands for `usual_days`."""
+    if is_undated(source):
+        raise InputError(
+            "The covariates have no dates. Give a table with an index or column of them."
+        )
     notes: list[str] = []
     if isinstance(source, pd.Series) and source.name is None:
         source = source.rename("covariate")

@@ -32,7 +32,7 @@ def counts_from(
     options = {name: value for name, value in options.items() if value is not None}
     if isinstance(source, Counts):
         return _narrowed(source, options)
-    if _is_undated(source):
+    if is_undated(source):
         source = _dated(source, options.pop("first_date", start), options.pop("date_is", None))
     if options.keys() <= {"region", "cumulative"}:
         counts = _by_its_index(source)
@@ -50,7 +50,7 @@ def _narrowed(counts: Counts, options: dict[str, Any]) -> Counts:
     return counts.as_of(options["as_of"]) if "as_of" in options else counts
 
 
-def _is_undated(source: Any) -> bool:
+def is_undated(source: Any) -> bool:
     """Whether it is a plain run of numbers."""
     if isinstance(source, pd.Series):
         return source.index.dtype.kind in "iu" and source.dtype.kind in "iuf"

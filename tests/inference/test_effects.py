@@ -89,6 +89,7 @@ def test_a_fit_without_effects_has_an_empty_table(model, fit):
         ({"covariates": X.drop(DAYS[40:43])}, "no value on 3 days, from 2024-02-10"),
         ({"covariates": X.mask(DAYS == STEP)}, f"no value on 1 day, from {STEP}"),
         ({"covariates": X[:-2]}, "ends on 2024-04-19, and the fit runs"),
+        ({"covariates": X.to_numpy()}, "have no dates"),
         ({"covariates": X[9:]}, "starts on 2024-01-10"),
         ({"covariates": X.to_frame().assign(y=np.nan)}, "'y' has no values"),
         ({"covariates": X.rename(STEP), "breakpoints": STEP}, "given twice"),
