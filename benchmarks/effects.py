@@ -24,11 +24,11 @@ FITS = {
 }
 
 
-def measured(name, kind, seed):
+def measured(name, kind, seed, draws):
     period, delay = FITS[name]
     counts, options = experiment(kind, seed, delay)
     with warnings.catch_warnings(action="ignore"):
-        fit = rt.fit(counts, period=period, seed=1, progress=False, **options)
+        fit = rt.fit(counts, period=period, draws=draws, seed=1, progress=False, **options)
         effect = fit.effects().iloc[0]
     return {
         "Fitted by": name,
@@ -45,11 +45,12 @@ def main():
     arguments.add_argument("--weekly", type=int, default=180, help="series of each kind")
     arguments.add_argument("--daily", type=int, default=18)
     arguments.add_argument("--first-seed", type=int, default=0)
+    arguments.add_argument("--draws", type=int, help="default: until converged, which takes hours")
     arguments.add_argument("--jobs", type=int, default=1)
     asked = arguments.parse_args()
     sizes = {"week": 1, "day": 0} if asked.quick else {"week": asked.weekly, "day": asked.daily}
     cases = [
-        (name, kind, asked.first_seed + seed)
+        (name, kind, asked.first_seed + seed, asked.draws)
         for name, kind in itertools.product(FITS, RATIOS)
         for seed in range(sizes[FITS[name][0]])
     ]
