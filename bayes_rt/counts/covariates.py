@@ -1,6 +1,6 @@
 """`Covariates`: numbers by day that may bear on R, for one region or for many."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -58,8 +58,8 @@ class Covariates:
     def until(self, day: pd.Timestamp) -> Self:
         return replace(self, regions={EVERY_REGION: self.daily.loc[:day]})
 
-    def without(self, names: Collection[str]) -> Self | None:
-        kept = [name for name in self.names if name not in names]
+    def without(self, name: str) -> Self | None:
+        kept = [each for each in self.names if each != name]
         regions = {EVERY_REGION: self.daily[kept]}
         return replace(self, names=tuple(kept), regions=regions) if kept else None
 

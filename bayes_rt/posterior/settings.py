@@ -83,8 +83,14 @@ class Settings:
 
     @property
     def request(self) -> Request:
-        effects = self.breakpoints, self.covariates
-        return Request(self.start, self.serial_interval, self.priors, self.delay, (), *effects)
+        return Request(
+            self.start,
+            self.serial_interval,
+            self.priors,
+            self.delay,
+            breakpoints=self.breakpoints,
+            covariates=self.covariates,
+        )
 
     @property
     def lateness(self) -> Lateness:
@@ -108,7 +114,7 @@ class Settings:
 
     def without_effect(self, name: str) -> "Settings":
         breakpoints = tuple(day for day in self.breakpoints if day != name)
-        covariates = self.covariates and self.covariates.without([name])
+        covariates = self.covariates and self.covariates.without(name)
         return replace(self, breakpoints=breakpoints, covariates=covariates)
 
     def _check_served(self, kind: str, asked: str, wording: str) -> None:

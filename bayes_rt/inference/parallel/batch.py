@@ -47,7 +47,12 @@ class SavedFit(NamedTuple):
             raise InputError(
                 f"Another run has since replaced {self.path}. Fit again, into a folder of its own."
             )
-        return Fit(replace(saved, settings=replace(saved.settings, level=self.settings.level)))
+        return Fit(_at_level(saved, self.settings.level))
+
+
+def _at_level(saved: Posterior, level: float) -> Posterior:
+    """A fit serves any level, so a file's own may be another run's."""
+    return replace(saved, settings=replace(saved.settings, level=level))
 
 
 def saved_path(folder: Path, region: str) -> Path:
@@ -177,7 +182,7 @@ class Batch:
             raise  # not ours to overwrite
         except InputError:
             return None
-        return replace(saved, settings=replace(saved.settings, level=self._settings.level))
+        return _at_level(saved, settings.level)
 
 
 def fit_region(

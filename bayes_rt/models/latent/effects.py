@@ -76,10 +76,9 @@ class Effects:
     @property
     def regressions(self) -> dict[str, tuple[str, Floats, Floats]]:
         """For each variable that this fit has: its dimension, its design and its prior sd."""
-        slow_sd = np.full(self.slow.shape[1], self.confounding_sd)
         both = {
             "coefficient": ("effect", self.design, self.prior_sd),
-            "confounding": ("covariate", self.slow, slow_sd),
+            "confounding": ("covariate", self.slow, self._slow_sd),
         }
         return {name: own for name, own in both.items() if own[2].size}
 
@@ -94,8 +93,7 @@ class Effects:
 
     def for_kernel(self) -> tuple[Floats, Floats]:
         """The design and the prior sd of all the `regressions`, end to end."""
-        slow_sd = np.full(self.slow.shape[1], self.confounding_sd)
-        return np.c_[self.design, self.slow], np.r_[self.prior_sd, slow_sd]
+        return np.c_[self.design, self.slow], np.r_[self.prior_sd, self._slow_sd]
 
     def scattered(self, rng: Generator) -> Point:
         return {name: rng.normal(0, sd / 10) for name, (*_, sd) in self.regressions.items()}
@@ -113,6 +111,10 @@ class Effects:
     def under(self, scenario: Predictors, end: pd.Timestamp) -> Self:
         """With other values after the last fitted period, which ends then."""
         return replace(self, future=scenario.less(self.weekday_pattern).after(end, self.last))
+
+    @property
+    def _slow_sd(self) -> Floats:
+        return np.full(self.slow.shape[1], self.confounding_sd)
 
     def _coefficients(self, draws: Draws) -> Floats:
         return draws["coefficient"] if self.names else np.zeros((len(draws["R"]), 0))

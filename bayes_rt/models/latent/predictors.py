@@ -80,6 +80,8 @@ class Predictors:
 
     def check(self, ends: pd.DatetimeIndex, restarts: Bools) -> None:
         """Each must be known in these periods, and change in a way of its own."""
+        if not self.names:
+            return
         dates = self._dates(ends)
         span = f"from {dates[0].date()} to {dates[-1].date()}"
         for name, values in self.covariates.reindex(dates).items():
@@ -87,8 +89,9 @@ class Predictors:
         means = self.less(self.weekday_pattern(ends)).by_day(ends).mean(axis=1)
         changes = np.diff(means, axis=0)[~restarts[1:]]
         sizes = np.linalg.norm(changes, axis=0)
+        largest = np.abs(self.by_day(ends)).max(axis=(0, 1))
         for index, name in enumerate(self.names):
-            if sizes[index] <= 1e-12 * np.abs(self.by_day(ends)[..., index]).max():
+            if sizes[index] <= 1e-12 * largest[index]:
                 raise UnidentifiedEffectError(self._never_changes(index, span), name)
             others, own = changes[:, :index] / sizes[:index], changes[:, index] / sizes[index]
             shares = np.linalg.lstsq(others, own)[0]
