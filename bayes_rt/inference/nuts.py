@@ -118,7 +118,10 @@ def _prompt_interrupts() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, interrupt)
     try:
         yield interrupted
-    except _Interrupted:
+    except BaseException:
+        if not interrupted.is_set():
+            raise
+        # A compiler that loses the interrupt may then fail in a way of its own.
         raise KeyboardInterrupt from None
     finally:
         if ours:

@@ -1,6 +1,7 @@
 import signal
 import threading
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -171,3 +172,18 @@ def test_daily_intervals_cover(model):
         tables.append(fit.summary().assign(truth=epidemic["true_R"].to_numpy()))
     # Errors run in stretches, so over six series the standard error is near 0.025.
     assert scored(tables)[0] >= 0.95 - 3 * 0.025
+
+
+def test_an_error_that_follows_a_lost_interrupt_is_that_interrupt(monkeypatch):
+    def lose_it_and_fail(*_, **__):
+        with suppress(BaseException):
+            signal.raise_signal(signal.SIGINT)
+        raise RuntimeError("no compiled object yet")
+
+    monkeypatch.setattr("pymc.sample", lose_it_and_fail)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            rt.fit(weekly(WAVE), model="hebdo", sampler="nuts")
+    finally:
+        signal.signal(signal.SIGINT, previous)
