@@ -50,12 +50,14 @@ class Revisions:
     def within(self, max_delay: int) -> "Revisions":
         """Without the changes that came over so many days after their period's end.
 
-        A region's first release stays whole, since nothing tells when its cases came in.
+        A region's first release stays whole, since nothing tells when its cases came in. So does a
+        period's first figure, where it was missing until then.
         """
         checked_max_delay(max_delay)
         changes = self.changes
         reported = changes["reported"]
-        first = reported.groupby(changes["region"], observed=True).transform("min")
+        keys = [changes["region"]] if self.sparse else [changes["region"], changes["end"]]
+        first = reported.groupby(keys, observed=True).transform("min")
         late = ((reported - changes["end"]).dt.days > max_delay) & (reported > first)
         shortest = min(int(max_delay), max_delay if self.max_delay is None else self.max_delay)
         return replace(self, changes=changes[~late].reset_index(drop=True), max_delay=shortest)

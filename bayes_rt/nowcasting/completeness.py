@@ -128,9 +128,14 @@ def _expected(count: Floats, completeness: Floats, days: int) -> Floats:
 
 
 def _variances(drawn: Floats, completeness: Floats) -> Floats:
-    """Independent variances that are no smaller than the errors', in any direction (Gershgorin)."""
+    """Independent variances that are no smaller than the errors', in any direction (Gershgorin).
+
+    Nearly complete periods keep their own: their many small errors would add up to a large one.
+    """
     usable = (completeness >= LEAST_USABLE) & (np.ptp(drawn, axis=0) > 0)
     errors = np.log(np.maximum(drawn[:, usable] / completeness[usable], 0.05))
     variance = np.zeros(len(completeness))
-    variance[usable] = abs(errors.T @ errors / len(errors)).sum(axis=1)
+    held_back = _held_back(completeness)[usable]
+    together = np.outer(held_back, held_back) | np.eye(len(held_back), dtype=bool)
+    variance[usable] = (abs(errors.T @ errors / len(errors)) * together).sum(axis=1)
     return variance

@@ -16,8 +16,11 @@ DRAWS = 2000
 _FIRST_TRIED, _RELEASES_TRIED, _ERROR_MEMORY = {1: 3, 7: 2}, {1: 120, 7: 78}, {1: 42, 7: 26}
 _OVERLAP = {1: 2.0, 7: 1.0}  # releases whose errors are worth one
 _PULLS = tuple(itertools.starmap(Pull, itertools.product((0.3, 3, 10, 30), (0, 0.01, 0.05))))
+_NO_PULL = Pull(0.01, 0)
 _SLACK = 3  # times the expected downward revisions, that a draw can reach
 _PRIOR_CASES = 3
+_LEAST_OPEN = 0.05
+_SURPRISE = 6.0  # usual gaps between a period's own reports and the trend
 
 
 def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats, Floats, Floats]:
@@ -27,10 +30,11 @@ def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats
     ages = np.arange(triangle.ages)[::-1]
     period = releases[:, None] - ages
     age_today = np.minimum(today - period, ages[0])
+    usual = triangle.without_corrections()
     if by_ladder:
-        shares = development.completeness(triangle, releases)
+        shares = development.completeness(usual, releases)
     else:
-        shares = parametric.completeness(triangle, releases)[:, None]
+        shares = parametric.completeness(usual, releases)[:, None]
     rows, weekday = np.arange(len(releases))[:, None], period % shares.shape[1]
     share, share_by_today = shares[rows, weekday, ages], shares[rows, weekday, age_today]
 
@@ -45,24 +49,40 @@ def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats
     tried = _levels(released, share, days, Pull(*pulls.T[..., None]))
     misses = weight * abs(came - tried * (share_by_today - share)) / np.sqrt(abs(came) + 1)
     level = tried[np.argmin(misses.sum(axis=(1, 2)))]
+    unpulled = _levels(released, share, days, _NO_PULL)
 
-    def errors(came: Floats, due: Floats) -> Floats:
-        return relative_errors(came[:, ::-1], due[:, ::-1], weight[:, ::-1], DRAWS, rng)[:, ::-1]
+    def errors(came: Floats, due: Floats, scale: Floats) -> Floats:
+        by_age = (values[..., ::-1] for values in (came, due, weight, scale))
+        return relative_errors(*by_age, DRAWS, rng)[:, ::-1]
 
     # Counts can be revised down. A slack on both sides keeps what is to come above 0 until the end.
     falls = _SLACK * _falls_to_come(triangle)
     slack = level * (falls[ages] - falls[age_today])
-    factors = errors(came + slack, level * (share_by_today - share) + slack)
-    share_errors = errors(so_far, share * (so_far + came + level * (1 - share_by_today)))
-    drawn, level = share[-1], level[-1]
+    factors = errors(came + slack, level * (share_by_today - share) + slack, np.ones(len(ages)))
+    final = so_far + came + level * (1 - share_by_today)
+    open_to_change = np.sqrt(abs(1 - share[-1]) + falls[ages]).clip(_LEAST_OPEN, 1)
+    share_errors = errors(so_far, share * final, open_to_change)
+    drawn, level = share[-1], _trusted(level, unpulled, recency, rng)
     if not by_ladder:
-        drawn = parametric.draw_completeness(triangle, DRAWS, rng)[:, ::-1]
+        drawn = parametric.draw_completeness(usual, DRAWS, rng)[:, ::-1]
         known = so_far[-1].clip(min=0) + _PRIOR_CASES
         level = _levels(released[-1], drawn, days, USUAL_PULL)
         level *= rng.gamma(known, 1 / known, level.shape)
     slack = np.round(level * (falls[ages] + (drawn - 1).clip(min=0)))
     to_come = rng.poisson(((level * (1 - drawn) + slack) * factors).clip(0, 1e12)) - slack
     return share[-1], to_come, drawn * share_errors ** (share[-1] != 1)
+
+
+def _trusted(level: Floats, unpulled: Floats, recency: Floats, rng: Generator) -> Floats:
+    """Today's levels, by draw. Where the reports are further from the trend than they have ever
+    been, the record cannot say which is right, and most draws follow the reports."""
+    gap = np.log((unpulled.clip(min=0) + 1) / (level.clip(min=0) + 1))
+    usual = np.sqrt(
+        (recency * gap**2)[:-1].sum(axis=0) / (recency[:-1].sum() + 1e-9)
+        + 1 / (level[-1].clip(min=0) + 1)
+    )
+    doubt = 1 - 1 / (1 + (gap[-1] / usual / _SURPRISE) ** 4)
+    return np.where(rng.random((DRAWS, 1)) < 0.75 * doubt, unpulled[-1], level[-1])
 
 
 def _releases_tried(triangle: Triangle) -> Ints:
@@ -78,7 +98,8 @@ def _as_released(triangle: Triangle, releases: Ints) -> Floats:
     period = releases[:, None] - ages
     row = period.clip(min=0)
     so_far = triangle.added.cumsum(axis=1)[row, np.minimum(ages, triangle.ages - 1)]
-    return np.where(triangle.given[row] & (period >= 0), so_far, np.nan)
+    known = triangle.given[row] & (period >= 0) & (ages >= triangle.published[row])
+    return np.where(known, so_far, np.nan)
 
 
 def _levels(released: Floats, shares: Floats, days: int, pull: Pull) -> Floats:

@@ -13,13 +13,13 @@ _NEIGHBOURS = 0.25  # ages within about this share of each other pool their erro
 
 
 def relative_errors(
-    came: Floats, due: Floats, weight: Floats, draws: int, rng: Generator
+    came: Floats, due: Floats, weight: Floats, scale: Floats, draws: int, rng: Generator
 ) -> Floats:
     """Factors of mean 1, by draw and age. The rest is by release and age.
 
     What `came` is taken as negative binomial about what was `due`, with a dispersion for each age.
     Each draw has its own dispersions, from their posterior, so that a short record gives wide
-    errors. The ages are correlated as the errors were.
+    errors. The ages are correlated as the errors were. `scale` multiplies each age's prior sd.
     """
     came, due = came.clip(min=0), due.clip(min=1e-6)
     size = _SDS[:, None, None] ** -2
@@ -32,15 +32,15 @@ def relative_errors(
     ages = np.log1p(np.arange(came.shape[1]))
     near = np.exp(-((np.subtract.outer(ages, ages) / _NEIGHBOURS) ** 2))
     log_posterior = (weight * log_likelihood).sum(axis=1) @ (near / near.sum(axis=0))
-    log_posterior -= (((np.log(_SDS) - _PRIOR[0]) / _PRIOR[1]) ** 2 / 2)[:, None]
+    log_posterior -= ((np.log(_SDS[:, None] / scale) - _PRIOR[0]) / _PRIOR[1]) ** 2 / 2
     posterior = special.softmax(log_posterior, axis=0)
     below = posterior.cumsum(axis=0) - posterior / 2
     ranks = rng.random(draws)
     sds = np.column_stack([np.interp(ranks, own, _SDS) for own in below.T])
 
     typical = _SDS @ posterior
-    scale = np.sqrt(weight / (due + (typical * due) ** 2))
-    scores = np.clip(scale * (came - due), -3, 3)
+    unit = np.sqrt(weight / (due + (typical * due) ** 2))
+    scores = np.clip(unit * (came - due), -3, 3)
     shared = np.sqrt(_PRIOR_RELEASES * _PRIOR_CORRELATION)
     scores = np.vstack([scores, np.full(len(ages), shared)])
     own = np.sqrt(_PRIOR_RELEASES * (1 - _PRIOR_CORRELATION))

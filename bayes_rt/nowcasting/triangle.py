@@ -5,7 +5,8 @@ shares its index, so the cell (period, age) was reported at the release period +
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from bayes_rt.counts.revisions import Revisions
 
 _SURELY_SOME = 8  # where so many reports are expected, none is not chance
 _MOST_CELLS = 20_000_000
+_ODD = 5.0  # usual errors, beyond which a revision is a correction and not lateness
+_LEAST_STRAY = 0.01  # of a count: the least usual error
 _USUAL_OF = 3  # earlier releases on the same weekday
 
 
@@ -34,6 +37,8 @@ class Triangle:
         The cases of each period that have no date of report.
     given : array of bool
         Which periods have a count.
+    published : array of int
+        The age at which each period first had one. Before that it was missing, and not 0.
     skipped : array of bool
         Which releases never came.
     first : int
@@ -46,6 +51,7 @@ class Triangle:
     added: Floats
     undated: Floats
     given: Bools
+    published: Ints
     skipped: Bools
     first: int
 
@@ -73,12 +79,14 @@ class Triangle:
         """Each cell's."""
         return np.add.outer(np.arange(len(self.ends)), np.arange(self.ages))
 
-    @property
+    @cached_property
     def telling(self) -> Bools:
         """The cells that hold one ordinary release's reports, and so tell of the delay."""
         ordinary = ~(self.skipped | np.r_[False, self.skipped[:-1]])
         ordinary[: self.first + 1] = False
-        return np.r_[ordinary, np.zeros(self.ages, bool)][self.releases] & self.given[:, None]
+        ages, published = np.arange(self.ages), self.published[:, None]
+        known_before = self.given[:, None] & ((ages > published) | (published == 0))
+        return np.r_[ordinary, np.zeros(self.ages, bool)][self.releases] & known_before
 
     def by_release(self, earliest: int) -> tuple[Ints, Floats]:
         """The releases from one on; and what their telling cells added and left, by age."""
@@ -86,6 +94,25 @@ class Triangle:
         period = releases[:, None] - ages
         cells = np.stack([self.added, self.added.cumsum(axis=1)]) * self.telling
         return releases, cells[:, period.clip(min=0), ages] * (period >= 0)
+
+    def without_corrections(self) -> "Triangle":
+        """With each revision held to what is usual at its age, as a share of the count before it.
+
+        One release that restates every period, or mends a bad report, tells nothing of the next.
+        """
+        before, added = self.added.cumsum(axis=1).clip(min=0) + 1, self.added.copy()
+        for age in range(1, self.ages):
+            for weekday in range(self.week):
+                cells = (
+                    np.flatnonzero(self.telling[weekday :: self.week, age]) * self.week + weekday
+                )
+                if len(cells) > 2:
+                    base, came = before[cells, age - 1], added[cells, age]
+                    due = base * np.median(came / base)
+                    stray = base * max(np.median(abs(came - due) / base), _LEAST_STRAY)
+                    stray += np.sqrt(abs(due) + 1) / 2
+                    added[cells, age] = came.clip(due - _ODD * stray, due + _ODD * stray)
+        return replace(self, added=added)
 
     def tallies(self) -> tuple[Floats, Floats]:
         """By age, over the telling cells: what they added, and the counts that they left."""
@@ -110,10 +137,13 @@ def triangle_of(counts: Counts, max_delay: int) -> Triangle:
         changes["reported"].notna().to_numpy(),
         changes["count"].fillna(0).to_numpy(float),
     )
-    before_today = ((today - changes["reported"][dated]) // step).to_numpy().clip(min=0)
+    before_today = _releases_back(changes["reported"][dated], today, days)
     release = np.maximum(size - 1 - before_today, period[dated])
-    cells = period[dated] * ages + np.minimum(release - period[dated], ages - 1)
-    added = np.bincount(cells, count[dated], size * ages).reshape(size, ages)
+    age = np.minimum(release - period[dated], ages - 1)
+    added = np.bincount(period[dated] * ages + age, count[dated], size * ages).reshape(size, ages)
+    published = np.full(size, 0 if revisions.sparse else ages - 1)
+    stated = changes["count"][dated].notna().to_numpy()
+    np.minimum.at(published, period[dated][stated], age[stated])
     volume = np.bincount(release, abs(count[dated]), size)
 
     given = np.zeros(size, dtype=bool)
@@ -123,7 +153,16 @@ def triangle_of(counts: Counts, max_delay: int) -> Triangle:
         given[period.max() + 1 :] = _could_be_empty(added, period.max() + 1, 7 // days)
     undated = np.bincount(period[~dated], count[~dated], size)
     skipped = _never_came(volume, 7 // days)
-    return Triangle(days, ends, today, added, undated, given, skipped, int(np.argmax(volume > 0)))
+    first = int(np.argmax(volume > 0))
+    return Triangle(days, ends, today, added, undated, given, published, skipped, first)
+
+
+def _releases_back(reported: pd.Series, today: pd.Timestamp, days: int) -> Ints:
+    """A weekly release that a holiday has put off by a day or two is still that week's."""
+    back = (today - reported).dt.days.to_numpy()
+    gaps = np.diff(np.unique(back))
+    slack = days // 2 if gaps.size and np.median(gaps) >= days - 1 else 0
+    return ((back + slack) // days).clip(min=0)
 
 
 def _last_release(revisions: Revisions) -> pd.Timestamp:
