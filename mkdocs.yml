@@ -56,6 +56,7 @@ nav:
   - Manual:
       - input.md
       - models.md
+      - forecasts.md
       - outbreaks.md
       - effects.md
       - delays.md

@@ -26,6 +26,19 @@ def write_all(folder):
     _france(folder, rng)
     _by_age(folder, rng)
     _by_case(folder, rng)
+    write_hub(folder, rng)
+
+
+def write_hub(folder, rng):
+    weeks = pd.date_range("2025-06-07", "2026-01-31", freq="7D")
+    counts = _waves(["01", "02", "50"], weeks, rng) // [1, 10, 20]
+    counts = counts.assign(US=counts.sum(axis=1)).unstack().rename_axis(["location", "date"])
+    counts.rename("value").to_csv(folder / "target-hospital-admissions.csv")
+    people = {
+        "location": ["US", "01", "02", "50"],
+        "population": [6_400_000, 5_000_000, 750_000, 650_000],
+    }
+    pd.DataFrame(people).to_csv(folder / "locations.csv", index=False)
 
 
 def _waves(names, days, rng):

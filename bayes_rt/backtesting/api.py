@@ -21,6 +21,7 @@ from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.inference.progress import progress_bar
 from bayes_rt.inference.warming import warm_up
+from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.reading.inputs import CountsSource, counts_from
 
@@ -31,6 +32,7 @@ def backtest(
     counts: CountsSource,
     periods: int | None = None,
     *,
+    project: int = 0,
     jobs: int | None = None,
     progress: bool | None = None,
     **options: Any,
@@ -47,6 +49,9 @@ def backtest(
         As for `fit`, with any number of regions.
     periods : int, optional
         How many fits, the latest included: 10, or as many as the window has.
+    project : int
+        Score each horizon up to so many periods, in a row of its own. By default only the forecast
+        a week ahead is scored.
     jobs : int, optional
         Processes to use; all cores by default.
     progress : bool, optional
@@ -77,8 +82,9 @@ def backtest(
         settings = replace(settings, seed=int(np.random.default_rng().integers(2**32)))
     ends, regions = _ends(counts, settings, periods), counts.regions
     days, latest = [_as_of(counts, end) for end in ends], len(ends) - 1
+    horizons = _horizons(project, DAYS_IN[settings.period])
     tasks = [
-        ((task, turn), (_ending(task, end), days[turn], turn == latest))
+        ((task, turn), (_ending(task, end), days[turn], turn == latest, horizons))
         for task in tasks_of(counts, settings, totals_of(counts, settings.end, settings.pool_by))
         for turn, end in enumerate(ends)
     ]
@@ -92,9 +98,14 @@ def backtest(
             continue
         hindsight[name] = now.summary
         for end, day, then in zip(ends, days, own, strict=True):
-            failed = isinstance(then, str)
-            row = {"note": then} if failed else beside_hindsight(then, now, settings.level)
-            rows.append({"region": name, "fitted_to": end, "as_of": day or pd.NaT, **row})
+            if isinstance(then, str):
+                found = [{"note": then}] * len(horizons)
+            else:
+                found = beside_hindsight(then, now, settings.level, horizons)
+            rows += [
+                {"region": name, "fitted_to": end, "as_of": day or pd.NaT, "horizon": ahead, **row}
+                for ahead, row in zip(horizons, found, strict=True)
+            ]
     if not rows:
         name, reason = next(iter(failures.items()))
         raise InputError(reason if len(regions) == 1 else f"{name}: {reason}")
@@ -102,6 +113,13 @@ def backtest(
     if table["converged"].eq(False).any():
         warnings.warn("Some of the fits have NOT converged.", ConvergenceWarning, stacklevel=2)
     return Backtest(_notes(counts, settings), failures, table, hindsight, settings)
+
+
+def _horizons(project: int, days: int) -> range:
+    if not project:
+        return range(7 // days, 7 // days + 1)
+    check_horizon(project, days)
+    return range(1, project + 1)
 
 
 def _ends(counts: Counts, settings: Settings, periods: int | None) -> pd.DatetimeIndex:

@@ -15,7 +15,7 @@ from bayes_rt.errors import InputError
 from bayes_rt.inference.parallel.tasks import Task
 from bayes_rt.inference.pools.pipeline import Outcome
 from bayes_rt.models.latent.predictors import UnidentifiedEffectError
-from bayes_rt.posterior.prediction import projected_draws
+from bayes_rt.posterior.prediction import forecast
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.summary import flagged_summary, supported
 
@@ -25,7 +25,7 @@ COLUMNS = (
     *("region", "fitted_to", "as_of", *_AS_SAID),
     *("hindsight_median", "hindsight_lower", "hindsight_upper"),
     *("next_count", "count_median", "count_lower", "count_upper", "baseline"),
-    *("score", "baseline_score", "note"),
+    *("score", "baseline_score", "note", "horizon"),
 )
 _BASELINE_WEEKS = 40
 # A count with one of these is not what came in its period.
@@ -35,13 +35,15 @@ _UNSOUND |= Flag.LATE | Flag.STOPPED | Flag.SUPPRESSED
 
 @dataclass(frozen=True, eq=False)
 class Said:
-    """A fit's summary; and draws of the count a week after it, if it could project."""
+    """A fit's summary; and by horizon, draws of the count, if it could forecast."""
 
     summary: pd.DataFrame
-    ahead: Floats | None
+    ahead: dict[int, Floats]
 
 
-def what_was_said(task: Task, as_of: pd.Timestamp | None, latest: bool) -> dict[str, Said | str]:
+def what_was_said(
+    task: Task, as_of: pd.Timestamp | None, latest: bool, horizons: range
+) -> dict[str, Said | str]:
     """A worker's task: by region, what it said or why it could not.
 
     It sees no later covariate, and no effect that has yet to show itself.
@@ -65,46 +67,53 @@ def what_was_said(task: Task, as_of: pd.Timestamp | None, latest: bool) -> dict[
     early = [why for why in outcome.refused.values() if isinstance(why, UnidentifiedEffectError)]
     if early and not (latest or outcome.posteriors):
         without = replace(task, settings=settings.without_effect(early[0].effect))
-        return what_was_said(without, as_of, latest)
+        return what_was_said(without, as_of, latest, horizons)
     said: dict[str, Said | str] = {
         name: str(why) for name, why in (refused | outcome.refused).items()
     }
-    return said | {posterior.region: _said(posterior) for posterior in outcome.posteriors}
+    return said | {posterior.region: _said(posterior, horizons) for posterior in outcome.posteriors}
 
 
-def _said(posterior: Posterior) -> Said:
-    settings, week = posterior.settings, 7 // posterior.ensemble.days
+def _said(posterior: Posterior, horizons: range) -> Said:
+    settings = posterior.settings
     summary, rng = flagged_summary(posterior, settings.level), np.random.default_rng(settings.seed)
     try:
-        return Said(summary, projected_draws(posterior, week, rng)[1][:, -1])
+        count = forecast(posterior, horizons[-1], rng).count
     except InputError:
-        return Said(summary, None)
+        return Said(summary, {})
+    return Said(summary, {horizon: count[:, horizon - 1] for horizon in horizons})
 
 
-def beside_hindsight(then: Said, now: Said, level: float) -> dict[str, Any]:
-    """The row that the headline quoted then, and its projection, with what is known now."""
+def beside_hindsight(then: Said, now: Said, level: float, horizons: range) -> list[dict[str, Any]]:
+    """For each horizon: the row that the headline quoted then, its forecast, and what came."""
     said, later = supported(then.summary).iloc[-1], now.summary.set_index("end")
     row = said[[*_AS_SAID, "note"]].to_dict()
     if then is not now and said["end"] in later.index:
         row |= later.loc[said["end"], _ENDS].add_prefix("hindsight_").to_dict()
-    if then.ahead is None:
-        return row
-    projected = np.quantile(then.ahead, interval_ends(level))
-    row |= {f"count_{end}": value for end, value in zip(_ENDS, projected, strict=True)}
-    week = 1 if said["start"] < said["end"] else 7
-    past = then.summary.tail(_BASELINE_WEEKS * week)
+    if not then.ahead:
+        return [row] * len(horizons)
+    days = (said["end"] - said["start"]).days + 1
+    past = then.summary.tail(_BASELINE_WEEKS * 7 // days)
     # Late reports would make the baseline too easy to beat.
     whole = past["count"].where(past["count"] >= 0) / _completeness(past).replace(0, np.nan)
-    baseline = same_as_before(whole.to_numpy(), week)
     sound = ~has(later["flags"], _UNSOUND) & (_completeness(later) >= NEARLY_ALL)
-    came = later["count"].where(sound & (later["count"] >= 0))
-    came = came.get(past["end"].iloc[-1] + pd.Timedelta(days=7), np.nan)
-    return row | {
-        "next_count": came,
-        "baseline": whole.iloc[-1],
-        "score": score(came, np.quantile(then.ahead, PROBABILITIES)),
-        "baseline_score": score(came, baseline),
-    }
+    counts = later["count"].where(sound & (later["count"] >= 0))
+    rows = []
+    for horizon, draws in then.ahead.items():
+        came = counts.get(past["end"].iloc[-1] + pd.Timedelta(days=horizon * days), np.nan)
+        # By days, the baseline is the last count of the same weekday.
+        back = -horizon % (7 // days)
+        known = whole.to_numpy()[: max(len(whole) - back, 0)]
+        ends = zip(_ENDS, np.quantile(draws, interval_ends(level)), strict=True)
+        scored = {
+            **{f"count_{end}": value for end, value in ends},
+            "next_count": came,
+            "baseline": known[-1] if known.size else np.nan,
+            "score": score(came, np.quantile(draws, PROBABILITIES)),
+            "baseline_score": score(came, same_as_before(known, horizon + back)),
+        }
+        rows.append(row | scored)
+    return rows
 
 
 def _completeness(rows: pd.DataFrame) -> pd.Series:

@@ -48,7 +48,7 @@ class Backtest:
         return list(self._hindsight)
 
     def summary(self) -> pd.DataFrame:
-        """The table of `bayes-rt backtest`: a row for each region and earlier fit.
+        """The table of `bayes-rt backtest`: a row for each region, earlier fit and horizon.
 
         Returns
         -------
@@ -120,7 +120,7 @@ class Backtest:
 
     def _repr_html_(self) -> str:
         shown = ["region", "end", "median", "lower", "upper", "trend", "hindsight_median"]
-        table = self._table[shown].to_html(
+        table = self._table.drop_duplicates(["region", "fitted_to"])[shown].to_html(
             index=False, max_rows=20, na_rep="", float_format="{:.2f}".format
         )
         return "".join(f"<p>{escape(line)}</p>" for line in repr(self).splitlines()) + table

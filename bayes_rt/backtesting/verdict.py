@@ -35,13 +35,20 @@ def verdict(rows: pd.DataFrame, level: float, unit: str) -> str:
     )
     if wrong.any():
         sentence += f"; it had the direction wrong in {wrong.sum()}"
-    scored = rows.dropna(subset=["score", "baseline_score"])
-    if len(scored) >= _FEWEST and scored["baseline_score"].any():
-        gain = 1 - scored["score"].mean() / scored["baseline_score"].mean()
-        sentence += (
-            f"; projections a week ahead scored {abs(gain):.0%} "
-            f'{"better" if gain > 0 else "worse"} than "same as last week"'
-        )
-    if stuck := int(rows["converged"].eq(False).sum()):
+    if gains := _gains(rows, unit):
+        sentence += f'; against "same as last week", forecasts scored {", ".join(gains)}'
+    if stuck := int(rows.drop_duplicates("fitted_to")["converged"].eq(False).sum()):
         sentence += f"; {stuck} of the fits did NOT converge"
     return sentence + "."
+
+
+def _gains(rows: pd.DataFrame, unit: str) -> list[str]:
+    """Such as "12% better 2 weeks ahead". Of days, only whole weeks and the furthest."""
+    gains = []
+    for horizon, own in rows.dropna(subset=["score", "baseline_score"]).groupby("horizon"):
+        shown = unit == "week" or horizon % 7 == 0 or horizon == rows["horizon"].max()
+        if shown and len(own) >= _FEWEST and own["baseline_score"].any():
+            gain = 1 - own["score"].mean() / own["baseline_score"].mean()
+            better = "better" if gain > 0 else "worse"
+            gains.append(f"{abs(gain):.0%} {better} {counted(horizon, unit)} ahead")
+    return gains

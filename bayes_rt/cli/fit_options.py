@@ -60,7 +60,6 @@ class Fitting:
 
 @dataclass(frozen=True)
 class Output:
-    project: Annotated[int, option("Output", "Project this many periods ahead.", min=0)] = 0
     style: Annotated[
         Literal["table", "csv", "json", "hubverse"],
         option(
@@ -75,11 +74,20 @@ class Output:
         str | None,
         option("Output", "hubverse: the date of horizon 0. Default: the last.", metavar="DATE"),
     ] = None
+    samples: Annotated[
+        int, option("Output", "hubverse: add so many trajectories.", metavar="N", min=0)
+    ] = 0
+    total: Annotated[
+        str | None,
+        option("Output", "Add the sum of the regions' forecasts, under this name.", metavar="NAME"),
+    ] = None
     plot: Plot = None
     out: Annotated[
         Path | None, folder_option("Save summary.csv, plots and posteriors; keep current ones.")
     ] = None
 
     def __post_init__(self) -> None:
-        if self.style != "hubverse" and (self.target, self.reference_date) != (None, None):
-            raise InputError("--target and --reference-date go with --format hubverse.")
+        if self.style != "hubverse" and (
+            self.samples or (self.target, self.reference_date) != (None, None)
+        ):
+            raise InputError("--target, --reference-date and --samples go with --format hubverse.")

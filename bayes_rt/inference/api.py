@@ -12,6 +12,7 @@ from bayes_rt.common.arrays import Seed
 from bayes_rt.counts.dates import Day, Period, as_day
 from bayes_rt.counts.holidays import checked_calendar
 from bayes_rt.errors import InputError
+from bayes_rt.geography.population import Population
 from bayes_rt.inference.limits import check_settings
 from bayes_rt.inference.pipeline import periods_of, sample_posterior
 from bayes_rt.inference.progress import progress_bar
@@ -56,6 +57,8 @@ def fit(
     dispersion: float | None = None,
     holidays: Day | Sequence[Day] | None = None,
     count_name: str = "cases",
+    population: Population = None,
+    seasons: bool = True,
     initvals: Mapping[str, ArrayLike] | None = None,
     progress: bool | None = None,
     **reading: Any,
@@ -119,6 +122,11 @@ def fit(
         "none". By default, 24 December to 2 January.
     count_name : str
         What is counted, such as "admissions", for sentences and plots.
+    population : number, mapping or path, optional
+        The number of people, below which forecasts then stay. For several regions, a mapping from
+        their names, or a table with a column of names and one named `population`.
+    seasons : bool
+        Whether the counts of earlier years inform a forecast, even those before `start`.
     initvals : dict, optional
         Starting values by variable, in place of the scattered MAP estimate.
     progress : bool, optional
@@ -186,6 +194,8 @@ def fit(
         dispersion=dispersion,
         holidays=holidays,
         count_name=count_name,
+        population=population,
+        seasons=seasons,
     )
     read = counts_from(counts, reading, start, one=True)
     with progress_bar("Sampling", progress) as bar:

@@ -77,6 +77,7 @@ class Request:
     covariates: Covariates | None = None
     dispersion: float | None = None
     holidays: Calendar = None
+    seasons: bool = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,11 +30,11 @@ def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats
     ages = np.arange(triangle.ages)[::-1]
     period = releases[:, None] - ages
     age_today = np.minimum(today - period, ages[0])
-    usual = triangle.without_corrections()
+    triangle = triangle.without_corrections()
     if by_ladder:
-        shares = development.completeness(usual, releases)
+        shares = development.completeness(triangle, releases)
     else:
-        shares = parametric.completeness(usual, releases)[:, None]
+        shares = parametric.completeness(triangle, releases)[:, None]
     rows, weekday = np.arange(len(releases))[:, None], period % shares.shape[1]
     share, share_by_today = shares[rows, weekday, ages], shares[rows, weekday, age_today]
 
@@ -52,8 +52,8 @@ def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats
     unpulled = _levels(released, share, days, _NO_PULL)
 
     def errors(came: Floats, due: Floats, scale: Floats) -> Floats:
-        by_age = (values[..., ::-1] for values in (came, due, weight, scale))
-        return relative_errors(*by_age, DRAWS, rng)[:, ::-1]
+        youngest_first = came[:, ::-1], due[:, ::-1], weight[:, ::-1], scale[::-1]
+        return relative_errors(*youngest_first, DRAWS, rng)[:, ::-1]
 
     # Counts can be revised down. A slack on both sides keeps what is to come above 0 until the end.
     falls = _SLACK * _falls_to_come(triangle)
@@ -64,7 +64,7 @@ def predict(triangle: Triangle, by_ladder: bool, rng: Generator) -> tuple[Floats
     share_errors = errors(so_far, share * final, open_to_change)
     drawn, level = share[-1], _trusted(level, unpulled, recency, rng)
     if not by_ladder:
-        drawn = parametric.draw_completeness(usual, DRAWS, rng)[:, ::-1]
+        drawn = parametric.draw_completeness(triangle, DRAWS, rng)[:, ::-1]
         known = so_far[-1].clip(min=0) + _PRIOR_CASES
         level = _levels(released[-1], drawn, days, USUAL_PULL)
         level *= rng.gamma(known, 1 / known, level.shape)

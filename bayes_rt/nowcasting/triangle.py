@@ -112,6 +112,10 @@ class Triangle:
                     stray = base * max(np.median(abs(came - due) / base), _LEAST_STRAY)
                     stray += np.sqrt(abs(due) + 1) / 2
                     added[cells, age] = came.clip(due - _ODD * stray, due + _ODD * stray)
+        # Each period keeps its count, as if the correction had been there from the first.
+        whole, held = self.added.sum(axis=1).clip(min=0), added.sum(axis=1)
+        added *= np.divide(whole, held, out=np.ones(len(held)), where=held > whole)[:, None]
+        added[np.arange(len(added)), self.published] += self.added.sum(axis=1) - added.sum(axis=1)
         return replace(self, added=added)
 
     def tallies(self) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from bayes_rt.counts.names import listed
 from bayes_rt.errors import InputError
 from bayes_rt.estimators import estimate
 from bayes_rt.geography import Shape, match_regions
+from bayes_rt.geography.population import read_population
 from bayes_rt.intervals import SerialInterval
 from bayes_rt.intervals.serial_interval import doubts_about
 from bayes_rt.nowcasting import cut_short
@@ -19,7 +20,6 @@ from bayes_rt.nowcasting.lateness import Lateness
 from bayes_rt.pages import POINT_ESTIMATORS
 from bayes_rt.pages.fits import fitted_series, recent_series, saved_series
 from bayes_rt.pages.page_data import Captions, PageData, gather, page_days
-from bayes_rt.pages.population import read_population
 from bayes_rt.pages.series import CUT_SHORT, AllSeries, series_of
 
 _MOST_NAMED = 40

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
 
+from bayes_rt.counts.names import counted
 from bayes_rt.plots import style
 from bayes_rt.plots.reproduction import draw_R, show_all_of
 
@@ -25,8 +26,15 @@ def plot_backtest(
     days = (now["end"].iloc[0] - now["start"].iloc[0]).days + 1
     counts = now["count"].clip(lower=0)
     above.bar(now["end"], counts, 0.84 * days, color=style.GREY, alpha=0.6, label="reported")
-    due, ends = rows["fitted_to"] + _WEEK, ["count_lower", "count_median", "count_upper"]
-    _points(above, due, rows[ends], "projected a week before")
+    rows = rows.assign(due=rows["fitted_to"] + pd.to_timedelta(rows["horizon"] * days, "D"))
+    if rows["horizon"].nunique() > 1:
+        for _, own in rows.groupby("fitted_to"):
+            above.plot(own["due"], own["count_median"], color=style.RED, lw=0.6, label="medians")
+    horizon = min(7 // days, rows["horizon"].max())
+    rows = rows[rows["horizon"] == horizon]
+    due, ends = rows["due"], ["count_lower", "count_median", "count_upper"]
+    before = "a week" if horizon * days == 7 else counted(horizon, "day")
+    _points(above, due, rows[ends], f"forecast {before} before")
     above.plot(due, rows["baseline"], "x", color="black", markersize=4, label="same as last week")
     above.set_ylim(0, 1.45 * pd.concat([now["count"], rows["count_median"], pd.Series(1)]).max())
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))

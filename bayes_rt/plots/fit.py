@@ -11,6 +11,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from bayes_rt.counts.flags import SUSPECT, UNFINISHED, Flag, has
 from bayes_rt.plots import style
+from bayes_rt.plots.fan import draw_fan
 from bayes_rt.plots.reproduction import draw_R, show_all_of
 
 HEIGHTS = 2.6, 3.2  # of the counts and of R, in inches
@@ -54,8 +55,7 @@ def plot_fit(
     drawn: list[_Drawn] = vars(below).setdefault("_bayes_rt_fits", [])
     drawn[:] = [each for each in drawn if each.line in below.lines]
     days = (table["end"].iloc[0] - table["start"].iloc[0]).days + 1
-    # Each period is drawn at its middle, or a change would seem to come after the day of its cause.
-    early = pd.Timedelta(days=days // 2)
+    early = style.to_middle(days)
     table = table.assign(start=table["start"] - early, end=table["end"] - early)
     top = _draw_further_counts(above, table, len(drawn)) if drawn else _draw_counts(above, table)
     above.set_ylim(0, max(1.2 * top, above.get_ylim()[1] * bool(drawn)))
@@ -72,9 +72,11 @@ def plot_fit(
     show_all_of(below, [each.table for each in drawn])
     if projection is not None:
         colour = style.look_of(len(drawn) - 1)[0] if len(drawn) > 1 else style.GREEN
-        _draw_projection(
-            above, below, table, projection.assign(end=projection["end"] - early), colour
-        )
+        fan = projection.assign(end=projection["end"] - early)
+        height = draw_fan(above, fan, level, colour, 1.2 * top)
+        above.set_ylim(0, max(height, above.get_ylim()[1]))
+        if fan["R_median"].notna().all():
+            _draw_R_ahead(below, table, fan, colour)
     style.set_title(above, title if len(drawn) == 1 else _name_each(drawn))
     style.legend(above, loc="upper left")
     style.legend(below)
@@ -156,15 +158,7 @@ def _shade_uncounted(axes: Axes, table: pd.DataFrame) -> None:
         axes.fill_between(table["end"], 0, 1, where, transform=axes.get_xaxis_transform(), **look)
 
 
-def _draw_projection(
-    above: Axes, below: Axes, table: pd.DataFrame, ahead: pd.DataFrame, colour: str
-) -> None:
-    median = ahead["count_median"]
-    errors = median - ahead["count_lower"], ahead["count_upper"] - median
-    above.errorbar(ahead["end"], median, errors, fmt=".", color=colour, label="projection")
-    reach = min(ahead["count_upper"].max(), 1.5 * max(median.max(), above.get_ylim()[1]))
-    above.set_ylim(0, max(above.get_ylim()[1], 1.05 * reach))
-
+def _draw_R_ahead(below: Axes, table: pd.DataFrame, ahead: pd.DataFrame, colour: str) -> None:
     latest = table.dropna(subset="median").iloc[-1]
     dates = pd.Series([latest["end"], *ahead["end"]])
     lower, middle, upper = (

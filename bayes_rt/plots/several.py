@@ -9,7 +9,6 @@ from bayes_rt.plots import style
 from bayes_rt.plots.reproduction import draw_R, show_all_of
 
 _MOST_TOGETHER = 4
-_TITLE_WIDTH = 260  # letters × points that fit over a panel
 
 
 def plot_several(
@@ -42,9 +41,7 @@ def plot_several(
         draw_R(panel, rows, 0, label)
         _draw_shared(panel, common)
         show_all_of(panel, [rows], scale=list(tables.values()))
-        style.set_title(
-            panel, style.Title(label), min(max(_TITLE_WIDTH / len(label or " "), 6), 11)
-        )
+        style.set_small_title(panel, label)
     style.thin_grid(panels)
     return panels
 

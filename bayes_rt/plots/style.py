@@ -18,6 +18,7 @@ GREY = "#9A9A9A"
 _COLOURS = BLUE, RED, GREEN, PURPLE, ORANGE
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1)), (0, (6, 1.5, 1, 1.5)))
 _MOST_PANELS = 300
+_TITLE_WIDTH = 260  # letters × points that fit over a panel
 WIDTH, DPI = 9, 130
 
 
@@ -117,6 +118,16 @@ def set_title(axes: Axes, title: Title, size: float = 11) -> None:
     warning, colour = ("", "black") if title.converged else ("NOT CONVERGED: ", RED)
     lines = warning + _lines(title.text)
     axes.set_title(lines, loc="left", y=1, parse_math=False, fontsize=size, color=colour)
+
+
+def set_small_title(panel: Axes, label: str) -> None:
+    """Over a panel of a grid."""
+    set_title(panel, Title(label), min(max(_TITLE_WIDTH / len(label or " "), 6), 11))
+
+
+def to_middle(days: int) -> pd.Timedelta:
+    """Back from a period's end. Drawn there, a change would seem to come after its cause."""
+    return pd.Timedelta(days=days // 2)
 
 
 def _lines(text: str) -> str:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.errors import InputError
 from bayes_rt.plots.convergence import plot_convergence
+from bayes_rt.plots.fan import plot_fans
 from bayes_rt.plots.fit import plot_fit
 from bayes_rt.plots.several import plot_several
 from bayes_rt.plots.style import Title
@@ -60,6 +62,16 @@ def regions_figure(
     behind = {region: by_pool[pool] for region, pool in pools.items()}
     title = title_of_several([settings], settings.level, bool(behind))
     return plot_several(tables, title, axes, behind)
+
+
+def forecasts_figure(reported: pd.DataFrame, fans: pd.DataFrame, settings: Settings) -> list[Axes]:
+    """`reported` has a column of counts for each region."""
+    if fans.empty:
+        raise InputError("There is no forecast to plot.")
+    shown = f"with a forecast's median and its 50% and {settings.level * 100:g}% intervals"
+    title = f"Reported {settings.count_name} a {settings.period}, {shown}\n{_basis(settings)}"
+    by_region = dict(list(fans.groupby("region", sort=False)))
+    return plot_fans(reported, by_region, settings.level, title, DAYS_IN[settings.period])
 
 
 def convergence_figure(

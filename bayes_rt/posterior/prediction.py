@@ -1,85 +1,79 @@
 """Counts that the posterior predicts: for the periods to come, and for those that were fitted."""
 
-import warnings
+import zlib
+from dataclasses import dataclass
 from numbers import Integral
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.common.levels import interval_ends
+from bayes_rt.counts.flags import Flag, has
 from bayes_rt.counts.mending import LIMITS
 from bayes_rt.errors import InputError
-from bayes_rt.models.latent.trend import WIDEST_TURN
+from bayes_rt.forecasting.steady import STEADY, steady_counts
+from bayes_rt.geography.population import Population
 from bayes_rt.posterior.record import Posterior
-from bayes_rt.renewal.laws import MOST_CASES
 
-_MOST_DAYS_AHEAD, _TRUSTED_DAYS = 366, 28
-_NOTICED = 0.01  # of the draws at a cap: the outermost quantile that a hub asks for
-
-
-def project(
-    posterior: Posterior, periods: int, level: float, rng: np.random.Generator
-) -> pd.DataFrame:
-    R, counts = projected_draws(posterior, periods, rng)
-    lower, middle, upper = np.quantile(R, interval_ends(level), axis=0)
-    fewest, median, most = np.quantile(counts, interval_ends(level), axis=0)
-    ensemble = posterior.ensemble
-    ahead = pd.to_timedelta(np.arange(1, periods + 1) * ensemble.days, "D")
-    return pd.DataFrame(
-        {
-            "end": ensemble.rows["end"].iloc[-1] + ahead,
-            "R_mean": R.mean(axis=0),
-            "R_lower": lower,
-            "R_upper": upper,
-            "count_median": median,
-            "count_lower": fewest,
-            "count_upper": most,
-            "R_median": middle,
-        }
-    )
+_MOST_DAYS_AHEAD, _TRUSTED_DAYS, _LONGEST_GAP_DAYS = 366, 28, 56
+_EVERYONE = 8e9  # the population, if none is given
+_NOTICED = 0.01  # of the draws: the outermost quantile that a hub asks for
+_QUIET = Flag.NO_CASES | Flag.INTRODUCTIONS | Flag.NO_INFECTIOUSNESS  # believed, but with no R
+_TOO_FAR = "A forecast knows nothing of measures or new variants: beyond 4 weeks it is a guess."
 
 
-def projected_draws(
-    posterior: Posterior, periods: int, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """R and the counts in the periods after the window, by draw and period."""
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """By draw and period after the window."""
+
+    R: Floats | None
+    count: Floats
+    doubts: tuple[str, ...]
+
+
+def forecast(posterior: Posterior, periods: int, rng: np.random.Generator) -> Forecast:
     ensemble = posterior.ensemble
     check_horizon(periods, ensemble.days)
-    last_estimate = ensemble.rows["end"][ensemble.rows["estimated"]].iloc[-1]
-    limits = LIMITS[ensemble.days]
-    if (ensemble.rows["end"].iloc[-1] - last_estimate).days > limits.longest_delay * ensemble.days:
+    rows, days, rng = ensemble.rows, ensemble.days, _stream(posterior, rng)
+    gap, last = len(rows) - 1 - ensemble.modelled[-1], pd.Timestamp(ensemble.ends[-1]).date()
+    doubts = [_TOO_FAR] * (periods * days > _TRUSTED_DAYS)
+    if gap > LIMITS[days].longest_delay:
+        quiet = rows["count"].where(has(rows["flags"], _QUIET)).to_numpy()[-gap:]
+        shape = posterior.draws["R"][..., 0].size, periods
+        if (count := steady_counts(quiet, days, shape, rng)) is not None:
+            return Forecast(None, count, (*doubts, STEADY))
+        doubts.append(f"The forecast starts from {last}, as no later report can be used.")
+    if gap * days > _LONGEST_GAP_DAYS:
         raise InputError(
-            f"There is nothing recent to project from: the last {limits.unit} with an estimate "
-            f"ends on {last_estimate.date()}."
+            f"There is nothing recent to project from: the last {LIMITS[days].unit} with a report "
+            f"that can be used ends on {last}."
         )
-    steps = len(ensemble.rows) - 1 - ensemble.modelled[-1] + periods
-    parts = [posterior.model.project(*fitted, steps, rng) for fitted in posterior.by_member()]
-    R, counts = np.concatenate(parts, axis=1)[:, :, -periods:]
-    for doubt in _doubts(posterior, R, counts):
-        warnings.warn(doubt, stacklevel=4)
-    return R, counts
+    parts = [posterior.model.project(*own, gap + periods, rng) for own in posterior.by_member()]
+    R, count = np.concatenate(parts, axis=1)[:, :, -periods:]
+    count = within_population(count, posterior.settings.population)
+    if (count > _people(posterior.settings.population) / 2).mean(axis=0).max() > _NOTICED:
+        doubts.append("The forecast's widest intervals reach the whole population, and stop there.")
+    return Forecast(R, count, tuple(doubts))
 
 
-def _doubts(posterior: Posterior, R: Floats, counts: Floats) -> list[str]:
-    turns = np.log(R / posterior.pooled()["R"][:, -1:] + 1e-300)
-    at_cap = {
-        f"counts at {MOST_CASES:.0e}": counts >= MOST_CASES / 2,
-        f"R within {np.exp(WIDEST_TURN):.0f}-fold of its last value": np.isclose(
-            abs(turns), WIDEST_TURN
-        ),
-    }
-    doubts = [
-        f"The projection holds {cap}, so its widest intervals are cut short."
-        for cap, held in at_cap.items()
-        if held.mean(axis=0).max() > _NOTICED
-    ]
-    if R.shape[1] * posterior.ensemble.days > _TRUSTED_DAYS:
-        long = (
-            "A projection knows nothing of immunity or measures: beyond 4 weeks it is no forecast."
-        )
-        return [long, *doubts]
-    return doubts
+def within_population(count: Floats, population: Population) -> Floats:
+    """Whole counts that near it smoothly. Up to a tenth of it, they change by under 0.4%."""
+    people = _people(population)
+    return np.minimum(people * np.tanh(count / people), np.ceil(people) - 1).round()
+
+
+def _people(population: Population) -> float:
+    """A fit's own settings hold a number, or none."""
+    return cast(float, population or _EVERYONE)
+
+
+def _stream(posterior: Posterior, rng: np.random.Generator) -> np.random.Generator:
+    """Under one seed, the regions of a pool share a stream of chance, and no others do."""
+    counts = np.nan_to_num(posterior.ensemble.rows["count"].to_numpy("<f8")).tobytes()
+    key = posterior.pool.name.encode(errors="replace") if posterior.pool else counts
+    return np.random.default_rng([int(rng.integers(2**63)), zlib.crc32(key)])
 
 
 def check_horizon(periods: int, days: int) -> None:

@@ -2,6 +2,7 @@
 
 import html
 import os
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,12 +20,13 @@ from bayes_rt.posterior import (
     contrast,
     diagnostics,
     effects,
-    exports,
     headline,
     outbreak_end,
     prediction,
     summary,
 )
+from bayes_rt.posterior.hubverse import Submission
+from bayes_rt.posterior.paths import HUB_LEVELS, Paths
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.reading.formats.containers import TableSource
 from bayes_rt.writing.files import written_atomically
@@ -259,12 +261,12 @@ class Fit:
         *,
         covariates: TableSource | None = None,
     ) -> pd.DataFrame:
-        """R and the counts for the periods after the window, if R goes on as its prior says.
+        """A forecast of R and the counts, for the periods after the window.
 
         Parameters
         ----------
         periods : int
-            How many. Trust a projection for one or two.
+            How many. Forecasts have been tested up to four weeks ahead.
         level : float, optional
             Of the intervals. By default, the fit's own.
         seed : int or numpy.random.Generator, optional
@@ -286,14 +288,18 @@ class Fit:
         >>> fit.project(2)["end"].astype(str).tolist()
         ['2025-03-30', '2025-04-06']
         """
-        self._warn_unless_converged()
-        posterior = self._posterior
-        if covariates is not None:
-            posterior = effects.under_scenario(posterior, covariates)
-        return prediction.project(posterior, periods, self._level(level), self._rng(seed))
+        prediction.check_horizon(periods, self._posterior.ensemble.days)
+        return self._paths(periods, seed, covariates).projection(self._level(level))
 
-    def draws(self) -> pd.DataFrame:
+    def draws(self, project: int = 0, seed: Seed = None) -> pd.DataFrame:
         """A row for each chain, draw and period that has an estimate: `R`, and any `true_count`.
+
+        Parameters
+        ----------
+        project : int
+            Add so many periods of forecast, which have `R` and a `count`.
+        seed : int or numpy.random.Generator, optional
+            By default, the fit's own.
 
         Returns
         -------
@@ -308,11 +314,10 @@ class Fit:
         >>> len(peaks)
         4000
         """
-        self._warn_unless_converged()
-        return exports.tidy_draws(self._posterior)
+        return self._paths(project, seed).draws()
 
     def quantiles(
-        self, q: ArrayLike = exports.HUB_LEVELS, project: int = 0, seed: Seed = None
+        self, q: ArrayLike = HUB_LEVELS, project: int = 0, seed: Seed = None
     ) -> pd.DataFrame:
         """Quantiles of R, and of R and the counts for `project` periods ahead, a row for each.
 
@@ -340,11 +345,15 @@ class Fit:
         >>> table.query("horizon == 1")["quantity"].tolist()
         ['R', 'R', 'count', 'count']
         """
-        self._warn_unless_converged()
-        return exports.quantiles(self._posterior, q, project, self._rng(seed))
+        return self._paths(project, seed).quantiles(q)
 
     def hubverse(
-        self, project: int = 0, *, target: str | None = None, reference_date: Day | None = None
+        self,
+        project: int = 0,
+        *,
+        target: str | None = None,
+        reference_date: Day | None = None,
+        samples: int = 0,
     ) -> pd.DataFrame:
         """The forecast hubs' quantiles, as a hubverse model-output table.
 
@@ -356,6 +365,8 @@ class Fit:
             Keep only the projected counts, under this name.
         reference_date : date or str, optional
             That of horizon 0. By default, the window's last day.
+        samples : int
+            Add so many whole trajectories of the counts, of the output type `sample`.
 
         Returns
         -------
@@ -369,8 +380,7 @@ class Fit:
         >>> fit.hubverse(2, target="wk inc case").shape
         (46, 8)
         """
-        table = self.quantiles(project=project)
-        return exports.as_hubverse(table, self._posterior.ensemble.days, target, reference_date)
+        return Submission(project, target, reference_date, samples).rows(self._paths(project))
 
     def compare(
         self, before: contrast.Span, after: contrast.Span, level: float | None = None
@@ -433,7 +443,7 @@ class Fit:
     def plot(
         self, axes: "Sequence[Axes] | None" = None, *, project: int = 0, level: float | None = None
     ) -> "list[Axes]":
-        """Counts above R and its interval, on two axes, with `project` periods of projection.
+        """Counts above R and its interval, on two axes, with `project` periods of forecast.
 
         Parameters
         ----------
@@ -457,7 +467,7 @@ class Fit:
         """
         from bayes_rt.posterior.figures import fit_figure
 
-        ahead = self.project(project, level) if project else None
+        ahead = self._paths(project).fan(self._level(level)) if project else None
         return fit_figure(self._posterior, self._level(level), ahead, axes)
 
     def plot_predictive_check(
@@ -546,6 +556,16 @@ class Fit:
 
     def _rng(self, seed: Seed) -> np.random.Generator:
         return np.random.default_rng(self._posterior.settings.seed if seed is None else seed)
+
+    def _paths(self, periods: int, seed: Seed = None, scenario: TableSource | None = None) -> Paths:
+        posterior = self._posterior
+        diagnostics.warn_unless_converged(posterior, stacklevel=4)
+        if scenario is not None:
+            posterior = effects.under_scenario(posterior, scenario)
+        paths = Paths.of(posterior, periods, self._rng(seed))
+        for doubt in paths.doubts:
+            warnings.warn(doubt, stacklevel=3)
+        return paths
 
     def _warn_unless_converged(self) -> None:
         diagnostics.warn_unless_converged(self._posterior, stacklevel=4)

@@ -11,6 +11,7 @@ from bayes_rt.counts.dates import Period
 from bayes_rt.counts.holidays import Calendar, checked_calendar
 from bayes_rt.counts.names import listed
 from bayes_rt.errors import InputError
+from bayes_rt.geography.population import Population, populations_of
 from bayes_rt.intervals import COVID_19, Delay, SerialInterval
 from bayes_rt.intervals.lags import restored
 from bayes_rt.models import MODELS, Priors, Request
@@ -60,6 +61,8 @@ class Settings:
     count_name: str = "cases"
     pool: bool = False
     pool_by: str | None = None
+    population: Population = None
+    seasons: bool = True
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -80,6 +83,8 @@ class Settings:
             raise InputError(
                 f"count_name must be a word, such as admissions, not {self.count_name!r}."
             )
+        if not isinstance(self.seasons, bool):
+            raise InputError(f"seasons must be True or False, not {self.seasons!r}.")
         _ = self.lateness  # it checks itself
         by = "weekly" if self.period == "day" else "daily"
         self._check_served("periods", self.period, f"is {by}. --period {self.period} serves")
@@ -114,6 +119,7 @@ class Settings:
             covariates=self.covariates,
             dispersion=self.dispersion,
             holidays=self.holidays,
+            seasons=self.seasons,
         )
 
     @property
@@ -138,7 +144,9 @@ class Settings:
 
     def of(self, counts: Counts) -> "Settings":
         """For the counts' one region."""
-        return replace(self, covariates=self.covariates and self.covariates.of(counts))
+        population = populations_of(self.population, counts).get(counts.regions[0])
+        covariates = self.covariates and self.covariates.of(counts)
+        return replace(self, covariates=covariates, population=population)
 
     def alone(self) -> "Settings":
         """For a region that is in no pool."""

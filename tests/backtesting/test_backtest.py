@@ -8,7 +8,7 @@ import bayes_rt as rt
 from bayes_rt.backtesting.baseline import same_as_before
 from bayes_rt.backtesting.verdict import verdict
 from bayes_rt.synthetic.studies import late_outbreak
-from tests.helpers import WAVE, quick_fit, weekly
+from tests.helpers import WAVE, daily, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 SHORT = {"chains": 2, "draws": 60, "tune": 60, "seed": 3}
@@ -79,6 +79,8 @@ def test_the_verdict(said, later, words):
     rows = pd.DataFrame([said] * 9, columns=["lower", "median", "upper"]).assign(
         **dict.fromkeys(("hindsight_lower", "hindsight_median", "hindsight_upper"), later),
         end=weekly([0] * 9).index,
+        fitted_to=weekly([0] * 9).index,
+        horizon=1,
         trend="not changing",
         converged=True,
         score=0.3,
@@ -105,3 +107,26 @@ def test_the_command_gives_the_same_rows(run, result, tmp_path):
     assert result.headline() in err
     assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".png"}
     assert run(*command).out.endswith(result.headline() + "\n")
+
+
+def test_every_horizon_is_scored(result):
+    backtest = rt.backtest(weekly(WAVE), 6, project=3, jobs=1, **SHORT)
+    rows = backtest.summary().set_index(["fitted_to", "horizon"])
+    end = weekly(WAVE).index[-5]
+    ahead = rt.fit(weekly(WAVE), end=end, **SHORT).project(3)
+    assert rows.loc[end][PROJECTED].to_numpy() == pytest.approx(ahead[PROJECTED].to_numpy())
+    assert rows.loc[end]["next_count"].tolist() == WAVE[-4:-1]
+    assert rows["score"].groupby("horizon").count().tolist() == [5, 4, 3]
+    assert all(
+        f"{ahead} ahead" in backtest.headline() for ahead in ("1 week", "2 weeks", "3 weeks")
+    )
+    assert set(result.summary()["horizon"]) == {1}
+    backtest.plot()[0].figure.canvas.draw()
+
+
+def test_by_days_the_baseline_is_the_same_weekday():
+    counts = daily(np.tile([260, 240, 220, 221, 241, 140, 80], 6))
+    rows = rt.backtest(counts, 5, project=3, period="day", jobs=1, **SHORT).summary()
+    scored = rows.dropna(subset="next_count")
+    assert len(scored) == 9
+    assert scored["baseline"].equals(scored["next_count"])

@@ -62,11 +62,11 @@ def test_the_heading_R_is_the_median_in_a_projection_too(run, cases):
 
 
 def test_a_long_projection_warns_and_names_its_caps(run, cases, tmp_path):
-    assert "rojection" not in run("fit", cases, *QUICK, "--project", 2).err
+    assert "Warning" not in run("fit", cases, *QUICK, "--project", 2).err
     weekly([100 * 2**week for week in range(9)], "new").rename_axis("date").to_csv(cases)
     err = run("fit", cases, *QUICK, "--project", 52).err
-    assert "beyond 4 weeks it is no forecast" in err
-    assert "holds counts at 1e+15" in err
+    assert "beyond 4 weeks it is a guess" in err
+    assert "reach the whole population" in err
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -12,7 +12,6 @@ from bayes_rt.inference.parallel.folder import saved_path
 from bayes_rt.inference.pools import runs
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.posterior.diagnostics import measure_mixing
-from bayes_rt.posterior.prediction import projected_draws
 from bayes_rt.posterior.result import posterior_of
 from bayes_rt.reading import as_counts
 from bayes_rt.synthetic.regions import courses, regions
@@ -128,16 +127,6 @@ def test_pymc_replicates_a_pooled_regions_counts():
     drawn = pm.sample_posterior_predictive(fit.idata, fit.model, random_seed=1, progressbar=False)
     middle = drawn.posterior_predictive["cases"].median(("chain", "draw"))
     np.testing.assert_allclose(middle, COUNTS["D"], rtol=0.2)
-
-
-def test_regions_meet_one_future_but_their_own_chance():
-    alike = pd.DataFrame({name: COUNTS["D"] + n for n, name in enumerate("abcd")})
-    fits = rt.fit_regions(alike, pool=True, **ENOUGH)
-    (R, counts), (other_R, other_counts) = (
-        projected_draws(posterior_of(fits[name]), 4, np.random.default_rng(0)) for name in "ab"
-    )
-    assert pd.Series(R[:, -1]).corr(pd.Series(other_R[:, -1]), "spearman") > 0.6
-    assert not np.allclose(counts, other_counts, rtol=0.05)
 
 
 def test_a_seed_gives_the_same_draws_on_any_cores():

@@ -10,7 +10,6 @@ import pytest
 
 import bayes_rt as rt
 from bayes_rt.intervals import COVID_19
-from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.renewal import infectiousness
 from bayes_rt.renewal.infectiousness import lagged, period_lags
@@ -164,23 +163,6 @@ def test_a_run_of_zeros_leaves_every_draw_finite():
     fit = quick_fit(weekly([40, 300, 90, 2, 15, 3, 0, 0]), smoothing_rate=1.0, draws=5000)
     assert np.isfinite(np.log(fit.idata.posterior["R"])).all()
     assert np.isfinite(fit.idata.sample_stats["lp"]).all()
-
-
-@pytest.mark.parametrize(
-    ("counts", "least", "most"),
-    [
-        (50 * 1.6 ** np.arange(14), 0, 0.02),
-        (5000 * np.exp(1.5 * np.sin(np.arange(40) / 2)), 0.1, 0.3),
-    ],
-    ids=["steady growth", "waves"],
-)
-def test_a_projection_is_pulled_towards_1_as_far_as_the_past_was(counts, least, most):
-    ((inputs, draws),) = posterior_of(quick_fit(weekly(counts.round()))).by_member()
-    draws = draws | {"R": draws["R"].copy()}
-    draws["R"][:, -2] = draws["R"][:, -1]  # with no slope and no bend, only the pull moves R
-    none = np.zeros((len(draws["R"]), 1))
-    ahead = inputs.trend.ahead(draws, none, none, none, 7)[:, 0]
-    assert least <= np.median(1 - np.log(ahead) / np.log(draws["R"][:, -1])) + 1e-9 < most
 
 
 def intervals(counts, **options):

@@ -10,10 +10,10 @@ import shapely
 
 import bayes_rt as rt
 from bayes_rt.errors import InputError
+from bayes_rt.geography.population import read_population
 from bayes_rt.nowcasting.lateness import Lateness, reporting_of
 from bayes_rt.pages import groups, outlines
 from bayes_rt.pages.incidence import incidence_of
-from bayes_rt.pages.population import read_population
 from bayes_rt.pages.series import series_of
 from bayes_rt.reading import as_counts
 from tests.helpers import daily

@@ -44,7 +44,7 @@ def test_the_hubs_table(fit):
     last = fit.summary()["end"].iloc[-1]
     table = fit.hubverse(3, target="wk inc flu hosp", reference_date=last + pd.Timedelta(days=7))
     assert ",".join(table) == HUB_COLUMNS
-    assert "".join(dtype.kind for dtype in table.dtypes) == "MOiMOOff"
+    assert "".join(dtype.kind for dtype in table.dtypes) == "MOiMOOfi"
     assert list(table["output_type_id"]) == HUB_LEVELS * 3
     assert list(table["horizon"].unique()) == [0, 1, 2]
     assert set(zip(table["target"], table["output_type"], strict=True)) == {

@@ -17,7 +17,10 @@ def test_steady_growth_goes_on(model):
         == "end R_mean R_lower R_upper count_median count_lower count_upper R_median"
     )
     assert ahead["end"].tolist() == weekly(counts).index[16:].tolist()
-    assert ahead["count_median"].to_numpy() == pytest.approx(counts[16:], rel=0.03)
+    # The default model expects growth to fade a little, however steady it has been.
+    slack = 0.12 if model == "latent" else 0.03
+    assert ahead["count_median"].to_numpy() == pytest.approx(counts[16:], rel=slack)
+    assert (np.diff(np.r_[counts[15], ahead["count_median"]]) > 0.1 * counts[15]).all()
     assert (ahead["count_lower"] < counts[16:]).all()
     assert (ahead["count_upper"] > counts[16:]).all()
     assert (ahead["R_upper"] - ahead["R_lower"]).is_monotonic_increasing
@@ -29,12 +32,15 @@ def test_a_daily_projection_keeps_the_weekday_pattern():
     assert ahead["count_median"].to_numpy() == pytest.approx(np.roll(pattern, 3), rel=0.05)
 
 
-def test_a_projection_steps_over_a_late_week_but_not_over_a_long_silence():
+def test_a_projection_steps_over_a_gap_and_says_so_unless_it_is_too_long():
     counts = np.round(2000 * 1.2 ** np.arange(14))
     ahead = quick_fit(weekly([*counts[:12], 0])).project(1)
-    assert ahead["count_median"].item() == pytest.approx(counts[13], rel=0.03)
+    assert counts[12] < ahead["count_median"].item() < ahead["count_upper"].item() > counts[13]
+    with pytest.warns(UserWarning, match="starts from 2024-04-07"):
+        later = quick_fit(weekly([*counts, 0, 0, 0])).project(1)
+    assert later["count_median"].item() > counts[-1]
     with pytest.raises(rt.InputError, match="nothing recent"):
-        quick_fit(weekly([*counts, 0, 0, 0])).project(1)
+        quick_fit(weekly([*counts, *[np.nan] * 9]), end="2024-06-09").project(1)
 
 
 @pytest.mark.parametrize("trend", [1.0, 0.1, -0.3])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.fit_options import Fitting, Jobs
+from bayes_rt.cli.forecast_options import Forecasting
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Format, Interval, Plot, Window, folder_option, option
 from bayes_rt.cli.outbreak_options import Outbreak
@@ -28,6 +29,7 @@ def command(
     effects: Effects,
     outbreak: Outbreak,
     pooling: Pooling,
+    forecasting: Forecasting,
     periods: Annotated[
         int | None, option("Window", "How many of the last to fit. Default: 10.", metavar="N")
     ] = None,
@@ -40,11 +42,11 @@ def command(
     from bayes_rt.backtesting.api import backtest
 
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
-    options |= effects.options() | outbreak.options() | pooling.options()
+    options |= effects.options() | outbreak.options() | pooling.options() | forecasting.options()
     counts = source.read()
     if plot is not None and len(counts.regions) > 1:
         raise InputError("--plot shows one region's backtest. Pick it with --region, or use --out.")
-    result = backtest(counts, periods, jobs=jobs, **options)
+    result = backtest(counts, periods, project=forecasting.project, jobs=jobs, **options)
     for note in result.notes:
         tell(note)
     if style == "table":
@@ -80,6 +82,7 @@ def _print_for_people(rows: "pd.DataFrame", level: float) -> None:
         interval: ranges(rows["lower"], rows["upper"], ".2f"),
         "trend then": rows["trend"],
         "R now": rows["hindsight_median"],
+        **({"ahead": rows["horizon"]} if rows["horizon"].nunique() > 1 else {}),
         **{heading: rows[name] for heading, name in counts.items()},
         "note": rows["note"].mask(rows["converged"].eq(False), "NOT CONVERGED"),
     }

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.fit_options import Fitting, Jobs, Output
+from bayes_rt.cli.forecast_options import Forecasting
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.outbreak_options import Outbreak
@@ -23,6 +24,7 @@ def command(
     effects: Effects,
     outbreak: Outbreak,
     pooling: Pooling,
+    forecasting: Forecasting,
     output: Output,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -35,19 +37,19 @@ def command(
     from bayes_rt.inference.parallel.batch import Batch
 
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
-    options |= effects.options() | outbreak.options() | pooling.options()
+    options |= effects.options() | outbreak.options() | pooling.options() | forecasting.options()
     settings = settings_from(**options)
-    report = FitReport(settings, output)
     counts = source.read()
     batch = Batch(counts, settings, output.out)
+    report = FitReport(batch, output, forecasting.project)
     report.announce(counts)
     try:
         for fit, new in batch.run(jobs, scheduler=scheduler):
             report.add(fit, new)
     except WriteError:
         if not batch.summary().empty:
-            report.print_results(batch)  # a full disk must not lose what has been fitted
+            report.print_results()  # a full disk must not lose what has been fitted
         raise
-    report.print_results(batch)
-    report.write_files(batch)
-    exit_if_failed(batch.failures())
+    report.print_results()
+    report.write_files()
+    exit_if_failed([*batch.failures(), *report.without_forecast])

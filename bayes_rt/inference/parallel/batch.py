@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from bayes_rt.counts import Counts
-from bayes_rt.errors import InputError
+from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.inference.parallel.executors import cores_for, open_workers
 from bayes_rt.inference.parallel.folder import begin, finish, save, saved_path
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
@@ -118,6 +118,24 @@ class Batch:
 
     def failures(self) -> dict[str, str]:
         return {name: self._failures[name] for name in self.regions if name in self._failures}
+
+    def warn_unless_converged(self, stacklevel: int) -> None:
+        summary = self.summary()
+        if names := list(summary["region"][summary["converged"].eq(False)].unique()):
+            warnings.warn(f"These have NOT converged: {names}", ConvergenceWarning, stacklevel)
+
+    def reported(self, total: str | None = None) -> pd.DataFrame:
+        """The window's counts, with a column for each region that was fitted, and for a `total`."""
+        table = self.summary().pivot(index="end", columns="region", values="count")
+        if total is not None and total not in table:
+            table[total] = table.drop(columns=self.totals, errors="ignore").sum(
+                axis=1, skipna=False
+            )
+        return table
+
+    def asked_of(self, region: str) -> tuple[Counts, Settings]:
+        (task,) = (task for task in self._tasks if region in task.regions)
+        return task.regions[region], task.settings
 
     def _posteriors(
         self, jobs: int, executor: Executor | None, scheduler: str | None, progress: bool | None

@@ -1,15 +1,24 @@
 """`Fits`: what `fit_regions` returns."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from bayes_rt.counts.names import counted, listed
+from bayes_rt.common.arrays import Seed
+from bayes_rt.counts.dates import DAYS_IN, Day
+from bayes_rt.counts.names import counted, listed, quoted
 from bayes_rt.errors import InputError
 from bayes_rt.inference.parallel.batch import Batch, SavedFit
+from bayes_rt.inference.parallel.forecasts import Forecasts
 from bayes_rt.posterior import Fit, contrast
+from bayes_rt.posterior.hubverse import Submission
+from bayes_rt.posterior.paths import HUB_LEVELS, Paths
+from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.result import posterior_of
 
 if TYPE_CHECKING:
@@ -38,6 +47,7 @@ class Fits(Mapping[str, Fit]):
         self._fits, self.failures, self._settings = fits, batch.failures(), batch.settings
         self._summary, self._effects = batch.summary(), batch.effects()
         self._shared, self._pools, self._totals = batch.shared(), batch.pools, batch.totals
+        self._batch = batch
 
     @cached_property
     def idata(self) -> Any:
@@ -163,7 +173,149 @@ class Fits(Mapping[str, Fit]):
             raise errors[0]
         return pd.DataFrame(rows, columns=["region", *contrast.FIGURES, "note"])
 
-    def plot(self, axes: "Axes | None" = None) -> "list[Axes]":
+    def project(
+        self,
+        periods: int,
+        level: float | None = None,
+        seed: Seed = None,
+        *,
+        total: str | None = None,
+    ) -> pd.DataFrame:
+        """Every region's forecast. One that has no R, as with no cases, keeps its recent level.
+
+        Parameters
+        ----------
+        periods : int
+            How many.
+        level : float, optional
+            Of the intervals. By default, the fits' own.
+        seed : int or numpy.random.Generator, optional
+            By default, each fit's own.
+        total : str, optional
+            Add the regions' counts, summed draw by draw, under this name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `region`, the columns of `Fit.project`, and `converged`.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> import pandas as pd
+        >>> regions = {name: rt.synthetic.scenario(seed=n)["count"] for n, name in enumerate("AB")}
+        >>> fits = rt.fit_regions(pd.DataFrame(regions), pool=True, seed=1)
+        >>> fits.project(1, total="both")["region"].tolist()
+        ['A', 'B', 'both']
+        """
+        check_horizon(periods, DAYS_IN[self._settings.period])
+        chosen = self._settings.level if level is None else level
+        return self._table(lambda paths: paths.labelled_projection(chosen), periods, total, seed)
+
+    def draws(
+        self, project: int = 0, seed: Seed = None, *, total: str | None = None
+    ) -> pd.DataFrame:
+        """Every region's draws. In a pool, one chain and draw is one future of all its regions.
+
+        Parameters
+        ----------
+        project : int
+            Add so many periods of forecast.
+        seed : int or numpy.random.Generator, optional
+            By default, each fit's own.
+        total : str, optional
+            Add the regions' counts, summed draw by draw, under this name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `Fit.draws`.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> import pandas as pd
+        >>> regions = {name: rt.synthetic.scenario(seed=n)["count"] for n, name in enumerate("AB")}
+        >>> fits = rt.fit_regions(pd.DataFrame(regions), pool=True, seed=1)
+        >>> fits.draws(project=1).columns.tolist()
+        ['region', 'chain', 'draw', 'end', 'R', 'true_count', 'count']
+        """
+        return self._table(Paths.draws, project, total, seed)
+
+    def quantiles(
+        self,
+        q: ArrayLike = HUB_LEVELS,
+        project: int = 0,
+        seed: Seed = None,
+        *,
+        total: str | None = None,
+    ) -> pd.DataFrame:
+        """Every region's quantiles of R, and of its forecast.
+
+        Parameters
+        ----------
+        q : array_like
+            Probabilities. By default, the forecast hubs' 23.
+        project : int
+            Periods ahead.
+        seed : int or numpy.random.Generator, optional
+            By default, each fit's own.
+        total : str, optional
+            Add the regions' counts, summed draw by draw, under this name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `Fit.quantiles`.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> import pandas as pd
+        >>> regions = {name: rt.synthetic.scenario(seed=n)["count"] for n, name in enumerate("AB")}
+        >>> fits = rt.fit_regions(pd.DataFrame(regions), pool=True, seed=1)
+        >>> len(fits.quantiles([0.5], project=2).query("quantity == 'count'"))
+        4
+        """
+        return self._table(lambda paths: paths.quantiles(q), project, total, seed)
+
+    def hubverse(
+        self,
+        project: int = 0,
+        *,
+        target: str | None = None,
+        reference_date: Day | None = None,
+        samples: int = 0,
+        total: str | None = None,
+    ) -> pd.DataFrame:
+        """Every region's forecast, as a hubverse model-output table.
+
+        Parameters
+        ----------
+        project, target, reference_date, samples
+            As for `Fit.hubverse`.
+        total : str, optional
+            Add the regions' counts, summed draw by draw, under this name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            In a pool or with a total, a sample has one id in every location, as it is one future.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> import pandas as pd
+        >>> regions = {name: rt.synthetic.scenario(seed=n)["count"] for n, name in enumerate("AB")}
+        >>> fits = rt.fit_regions(pd.DataFrame(regions), pool=True, seed=1)
+        >>> fits.hubverse(4, target="wk inc case", samples=100, total="both").shape
+        (1476, 8)
+        """
+        joint = self._settings.pool or total is not None
+        submission = Submission(project, target, reference_date, samples, joint)
+        return self._table(submission.rows, project, total, None)
+
+    def plot(self, axes: "Axes | None" = None, *, project: int = 0) -> "list[Axes]":
         """Each region's R: up to four on one panel, or all on `axes`; else a panel for each.
 
         In a pool, the shared R is drawn behind each region's.
@@ -172,6 +324,8 @@ class Fits(Mapping[str, Fit]):
         ----------
         axes : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure.
+        project : int
+            Draw each region's counts in place of R, with so many periods of forecast.
 
         Returns
         -------
@@ -185,9 +339,29 @@ class Fits(Mapping[str, Fit]):
         >>> fits = rt.fit_regions(pd.DataFrame(regions), jobs=1, seed=1)
         >>> (panel,) = fits.plot()
         """
-        from bayes_rt.posterior.figures import regions_figure
+        from bayes_rt.posterior.figures import forecasts_figure, regions_figure
 
-        return regions_figure(self._summary, self._settings, axes, self._shared, self._pools)
+        if not project:
+            return regions_figure(self._summary, self._settings, axes, self._shared, self._pools)
+        if axes is not None:
+            raise InputError("Forecasts need a panel for each region, so give no axes.")
+        fans = self._table(lambda paths: paths.fan(self._settings.level), project, None, None)
+        return forecasts_figure(self._batch.reported(), fans, self._settings)
+
+    def _table(
+        self, rows: Callable[[Paths], pd.DataFrame], periods: int, total: str | None, seed: Seed
+    ) -> pd.DataFrame:
+        forecasts = Forecasts(self._batch, periods, total, seed)
+        if not self._fits:
+            raise InputError("There are no draws: no region could be fitted.")
+        fitted = (paths for fit in self.values() for paths in forecasts.of(posterior_of(fit)))
+        tables = {paths.region: rows(paths) for paths in chain(fitted, forecasts.rest())}
+        if total in forecasts.missing:
+            raise InputError(f"{quoted(total)} has no forecast. {forecasts.missing[total]}")
+        self._batch.warn_unless_converged(stacklevel=4)
+        for doubt in forecasts.doubts():
+            warnings.warn(doubt, stacklevel=3)
+        return forecasts.joined(tables)
 
     def __getitem__(self, region: str) -> Fit:
         fit = self._fits[region]

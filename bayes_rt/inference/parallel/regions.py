@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from bayes_rt.counts.names import listed
-from bayes_rt.errors import ConvergenceWarning
 from bayes_rt.inference.api import reading_options, settings_from
 from bayes_rt.inference.parallel.batch import Batch, SavedFit
 from bayes_rt.inference.parallel.fits import Fits
@@ -85,12 +84,10 @@ def fit_regions(
     for fit, _ in batch.run(jobs, executor, scheduler, progress):
         cut_short += [fit.region] * (CUT_SHORT in fit.notes)
         kept[fit.region] = fit if folder is None else SavedFit.of(fit, folder)
-    summary, failures = batch.summary(), batch.failures()
-    if failures:
+    if failures := batch.failures():
         warnings.warn(f"{len(failures)} regions could not be fitted: see .failures.", stacklevel=2)
     if cut_short:
         warnings.warn(f"{listed(sorted(cut_short))}: {CUT_SHORT}", stacklevel=2)
-    if unconverged := list(summary["region"][summary["converged"].eq(False)].unique()):
-        warnings.warn(f"These have NOT converged: {unconverged}", ConvergenceWarning, stacklevel=2)
+    batch.warn_unless_converged(stacklevel=3)
     in_order = {name: kept[name] for name in batch.regions if name in kept}
     return Fits(in_order, batch)

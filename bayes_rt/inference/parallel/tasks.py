@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bayes_rt.counts import Counts
 from bayes_rt.errors import InputError
+from bayes_rt.geography.population import populations_of
 from bayes_rt.inference.parallel.folder import saved_path
 from bayes_rt.inference.pipeline import fingerprint, periods_of, sample_posterior
 from bayes_rt.inference.pools.grouping import pools_of
@@ -66,12 +67,14 @@ class Task:
 
 def tasks_of(counts: Counts, settings: Settings, totals: set[str]) -> list[Task]:
     """The largest pools come first, so that no core waits for one at the end."""
-    by_region = counts.by_region()
+    by_region, people = counts.by_region(), populations_of(settings.population, counts, totals)
 
     def task(pool: str | None, names: list[str], notes: tuple[str, ...] = ()) -> Task:
         regions = {name: by_region[name] for name in names}
         own = replace(
-            settings, covariates=settings.covariates and settings.covariates.within(regions)
+            settings,
+            covariates=settings.covariates and settings.covariates.within(regions),
+            population={name: people[name] for name in names if name in people} or None,
         )
         return Task(pool, regions, own.alone() if pool is None else own, notes)
 

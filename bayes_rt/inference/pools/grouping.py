@@ -46,6 +46,10 @@ def totals_of(counts: Counts, end: str | None, pool_by: str | None = None) -> se
     return totals
 
 
+def adds_up(whole: pd.Series, parts: pd.Series) -> bool:
+    return bool((whole - parts).abs().sum() <= _TOLERANCE * whole.sum())
+
+
 def _total_level(table: pd.DataFrame, level: Mapping[str, str]) -> set[str]:
     """The regions whose level, such as an age class, holds all the others."""
     sums = table.T.groupby(level).sum(min_count=1).T
@@ -53,7 +57,7 @@ def _total_level(table: pd.DataFrame, level: Mapping[str, str]) -> set[str]:
         return set()
     sizes = sums.sum().sort_values(ascending=False)
     whole, rest = sums[sizes.index[0]], sums.drop(columns=sizes.index[0]).sum(axis=1)
-    adds_up = (whole - rest).abs().sum() <= _TOLERANCE * whole.sum()
-    if is_total(sizes.index[0]) or (adds_up and sizes.iloc[1] < _LARGEST_PART * sizes.iloc[0]):
+    summed = adds_up(whole, rest) and sizes.iloc[1] < _LARGEST_PART * sizes.iloc[0]
+    if summed or is_total(sizes.index[0]):
         return {region for region in table if level[region] == sizes.index[0]}
     return set()

@@ -9,7 +9,9 @@ from numpy.random import Generator
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import InputError
+from bayes_rt.forecasting.history import History, day_numbers
 from bayes_rt.intervals import SerialInterval
+from bayes_rt.intervals.lags import moments
 from bayes_rt.models.direct import penalized_start
 from bayes_rt.models.inputs import Inputs
 from bayes_rt.models.latent.effects import Effects
@@ -36,6 +38,7 @@ class LatentInputs(Inputs):
     renewal: Renewal
     observation: Observation
     holidays: Holidays
+    history: History
 
     @property
     def coords(self) -> dict[str, Any]:
@@ -79,7 +82,15 @@ def assemble(
         renewal=renewal,
         observation=observation,
         holidays=epidemic.holidays.within(layout.modelled),
+        history=_history(epidemic, kept[-1] + 1),
     )
+
+
+def _history(epidemic: Epidemic, periods: int) -> History:
+    """Of the first so many periods, dated as the true counts are."""
+    count = np.where(epidemic.mended.weight > 0, epidemic.mended.count, np.nan)[:periods]
+    last_day = day_numbers(epidemic.ends[periods - 1]) - moments(epidemic.delay, first_lag=0)[0]
+    return History.of(count, float(last_day), epidemic.days, epidemic.seasons)
 
 
 def graph(inputs: LatentInputs, transformed: bool) -> Any:

@@ -71,6 +71,7 @@ class Epidemic:
     predictors: Predictors
     holidays: Holidays
     dispersion: float | None
+    seasons: bool  # whether earlier years inform a forecast
 
     def curve(self, guess: Guess, reach: int, imported: bool = True) -> Floats:
         """Cases by period and day, after enough earlier periods to `reach` so many days back."""

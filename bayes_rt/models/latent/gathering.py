@@ -72,6 +72,7 @@ def epidemic_of(
         predictors=Predictors.of(request.breakpoints, request.covariates, days),
         holidays=holidays,
         dispersion=request.dispersion,
+        seasons=request.seasons,
     )
     return epidemic, count
 

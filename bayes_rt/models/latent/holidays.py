@@ -9,17 +9,20 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.counts.holidays import DAY_AFTER, HOLIDAY, TURN_OF_YEAR, Calendar, holidays_among
 from bayes_rt.counts.mending import Mended, runs
+from bayes_rt.forecasting.course import HolidayPeriods
+from bayes_rt.forecasting.history import day_numbers
 from bayes_rt.models.model import Draws
 from bayes_rt.samplers.chain import Point
 
 # Of the log factor, by kind: mean and sd. Fewer are tested on a holiday, and more just after it.
 _PRIORS = {TURN_OF_YEAR: (-0.35, 0.45), HOLIDAY: (-0.4, 0.6), DAY_AFTER: (0.0, 0.3)}
 _OWN_SD = 0.4  # of one day's log factor about its kind's
-_DAYS_AHEAD = 400  # a projection's longest reach, after periods with no report
+_DAYS_AHEAD = 430  # a projection's longest reach, after periods with no report
 _DAYS_EITHER_SIDE, _BEND_SD = 14, 0.15  # a line through them misses the epidemic's curve by so much
 
 
@@ -108,6 +111,14 @@ class Holidays:
     def log_factors(self, draws: Draws) -> Floats:
         """By draw and period."""
         return self._effects(draws) @ self.share[:, self._met].T
+
+    def for_forecast(self, draws: Draws, ends: ArrayLike, days: int) -> HolidayPeriods:
+        """`ends` are those of the fitted periods."""
+        effects, share = self.prior_mean.copy(), np.r_[self.share, self.future]
+        effects[self._met] = self._effects(draws).mean(axis=0)
+        day = day_numbers(ends) - (days - 1) / 2
+        day = np.r_[day, day[-1] + days * np.arange(1, len(self.future) + 1)]
+        return HolidayPeriods(day, share.sum(axis=1), share @ effects)
 
     def ahead(self, draws: Draws, periods: int, rng: Generator) -> Floats:
         """Factors by draw and period to come."""

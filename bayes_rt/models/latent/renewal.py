@@ -13,7 +13,6 @@ from bayes_rt.intervals.lags import moments
 from bayes_rt.models.latent.dimensions import own_dimension
 from bayes_rt.models.latent.epidemic import UNSEEN_SD, Epidemic, Guess, Layout, by_lag
 from bayes_rt.models.latent.stretches import LaggedSum, position_in_stretch, stretch_of, with_seeds
-from bayes_rt.models.model import Draws
 from bayes_rt.renewal.infectiousness import lagged
 from bayes_rt.renewal.laws import DRIFT, FLOOR, MOST_CASES
 from bayes_rt.samplers.latent import Renewals
@@ -38,7 +37,6 @@ class Renewal:
     seed_variance: Floats
     fixed_variance: Floats  # from the weeks' shapes, introductions and the least counts
     clustering_prior: tuple[float, float]  # k: LogNormal
-    introduction_rate: float  # a day
     gain: Floats  # in a pool, by period: see `_equation`. Otherwise it is empty
     drift: float = DRIFT
     floor: float = FLOOR
@@ -78,7 +76,6 @@ class Renewal:
             seed_variance=guess.sd[kept] ** 2,
             fixed_variance=error_in_cases / infectious**2 + trickle,
             clustering_prior=_clustering_prior(epidemic.dispersion, interval, len(kept)),
-            introduction_rate=float(epidemic.introduced.min()) / epidemic.days,
             gain=np.zeros(0),
         )
 
@@ -130,21 +127,6 @@ class Renewal:
             drift=self.drift,
             clustering_prior=self.clustering_prior,
         )
-
-    def ahead(
-        self, draws: Draws, R: Floats, recent: Floats, interval: Floats, days: int, rng: Generator
-    ) -> Floats:
-        """Cases by draw and day to come, after the `recent` days'. Chance acts on whole periods."""
-        cases = np.c_[recent, np.zeros((len(R), R.shape[1] * days))]
-        for period, first in enumerate(range(recent.shape[1], cases.shape[1], days)):
-            for day in range(first, first + days):
-                infectious = cases[:, day - len(interval) : day] @ interval[::-1]
-                infectious += self.introduction_rate
-                cases[:, day] = np.minimum(R[:, period] * infectious, MOST_CASES)
-            own = cases[:, first : first + days]
-            chance = np.log1p(draws["clustering"] / (own.sum(axis=1) + self.floor))
-            own *= rng.lognormal(-self.drift * chance, np.sqrt(chance))[:, None]
-        return cases[:, recent.shape[1] :]
 
     @property
     def _seeds(self) -> Bools:

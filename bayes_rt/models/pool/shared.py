@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.counts.holidays import Calendar
+from bayes_rt.forecasting.history import History
 from bayes_rt.models.latent import LatentInputs
 from bayes_rt.models.latent.holidays import Holidays
 from bayes_rt.models.latent.observation import Observation, draw_outliers, outlier_term
@@ -53,6 +54,7 @@ class Shared:
     ends: NDArray[np.datetime64]
     trend: Trend
     holidays: Holidays
+    history: History
     gain: Floats  # the regions' median slope of ln R in ln X
     deviation_prior: tuple[float, float]  # of the regions' usual λ: LogNormal
     smoothest: float  # and its upper bound
@@ -78,6 +80,7 @@ class Shared:
             ends=ends.to_numpy(),
             trend=replace(trend, restarts=np.arange(len(ends)) == 0),
             holidays=replace(holidays, prior_mean=mean, prior_sd=sd),
+            history=History.of_pool([own.history for own in regions]),
             gain=medians(
                 [own.ends for own in regions], [own.renewal.slope_at_guess for own in regions], ends
             ),
@@ -138,18 +141,16 @@ class Shared:
         unseeded = bends._replace(order=bends.order[1:], rate=bends.rate[1:])
         return pool.Shared(unseeded, shocks, mean, sd, self.deviation_prior, self.smoothest)
 
-    def through(self, draws: Draws, size: int, days: int, rng: Generator) -> tuple[Floats, Floats]:
-        """The trend and the shocks, by draw, for so many periods from the pool's first."""
-        own = {
-            name: draws[f"shared_{name}"] for name in ("R", "smoothing", "damping", "turn_scale")
-        }
-        periods, none = size - len(self.ends), np.zeros((len(own["R"]), size))
-        bends = self.trend.draw_bends(own, periods, days, rng)
-        R = self.trend.ahead(own, none[:, periods:], none[:, :periods], bends, days)
-        outlier = draw_outliers(self, bends.shape, rng)
-        usual = np.log(self.holidays.ahead(draws, periods, rng))
-        shock = rng.normal(usual, np.sqrt(draws["shared_noise"][:, None] * outlier))
-        return np.log(np.c_[own["R"], R]), np.c_[draws["shock"], shock.clip(max=_LARGEST_SHOCK)]
+    def shocks_through(self, draws: Draws, size: int, rng: Generator) -> Floats:
+        """By draw, for so many periods from the pool's first."""
+        shape = size - len(self.ends), len(draws["shock"])
+        if shape[0] <= 0:
+            return draws["shock"]
+        of_holidays, of_outliers, of_noise = rng.spawn(3)
+        usual = np.log(self.holidays.ahead(draws, shape[0], of_holidays))
+        sd = np.sqrt(draws["shared_noise"] * draw_outliers(self, shape, of_outliers))
+        shock = usual + (sd * of_noise.standard_normal(shape)).T
+        return np.c_[draws["shock"], shock.clip(max=_LARGEST_SHOCK)]
 
     def usual_start(self, regions: Sequence[LatentInputs], R: Sequence[Any]) -> Draws:
         """With the median of the regions' R, and of their reports' excess over the guess."""

@@ -1,14 +1,17 @@
-"""Each region's population, from a plain table or Johns Hopkins' look-up table."""
+"""Each region's population: as given, from a plain table, or from Johns Hopkins' look-up table."""
 
+import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayes_rt.counts import fold
+from bayes_rt.counts import Counts, fold
 from bayes_rt.counts.names import listed, quoted
 from bayes_rt.errors import InputError
 from bayes_rt.geography.matching import comparable
@@ -26,6 +29,50 @@ _LOOK_UP = {"Admin2", "Province_State", "Country_Region", "Combined_Key", "Popul
 _FEWEST_WITH_FRACTIONS = 1000  # an estimate need not be whole
 
 _Rows = dict[str, list[int]]
+Population = float | Mapping[str, float] | str | os.PathLike[str] | None
+
+
+def populations_of(
+    given: Population, counts: Counts, totals: Container[str] = ()
+) -> dict[str, float]:
+    """By region, checked against its counts. Totals and unknown places may go without."""
+    if given is None:
+        return {}
+    found = _by_region(given, counts.regions)
+    needed = (name for name in counts.regions if not (name in totals or words.is_unknown(name)))
+    if missing := [name for name in needed if name not in found]:
+        raise InputError(
+            f"No population is given for {listed(missing)}. Give one for every region, or none."
+        )
+    largest = counts.reports.groupby("region", observed=True)["count"].max()
+    for name, people in found.items():
+        if isinstance(people, bool) or not (
+            isinstance(people, Real) and 1 <= float(people) < np.inf
+        ):
+            raise InputError(
+                f"The population of {quoted(name)} is {people!r}. Give the number of people."
+            )
+        if largest.get(name, 0) > people:
+            raise InputError(
+                f"The population of {quoted(name)} is {people:,.0f}, below its largest count, "
+                f"{largest[name]:,.0f}. Give the number of people, and not thousands."
+            )
+    return {name: float(people) for name, people in found.items()}
+
+
+def _by_region(given: Any, regions: Sequence[str]) -> dict[str, Any]:
+    if isinstance(given, str | os.PathLike):
+        return read_population(Path(given), regions)
+    if isinstance(given, Mapping | pd.Series):
+        table = pd.Series(given, dtype=object)
+        rows = _find(regions, pd.Series(table.index.map(str)))
+        return {name: table.iloc[own[0]] for name, own in rows.items() if len(own) == 1}
+    if len(regions) > 1:
+        raise InputError(
+            f"One population cannot serve {len(regions)} regions. Give a table of regions and "
+            "their populations."
+        )
+    return {regions[0]: given}
 
 
 def read_population(path: Path, regions: Sequence[str]) -> dict[str, float]:
