@@ -53,10 +53,12 @@ nav:
       - notebooks/6-late-reports.md
       - notebooks/7-a-lockdown.md
       - notebooks/8-regions-together.md
+      - notebooks/9-a-paper.md
   - Manual:
       - input.md
       - models.md
       - forecasts.md
+      - workflow.md
       - outbreaks.md
       - effects.md
       - delays.md

@@ -3,6 +3,8 @@
 from importlib import import_module
 from types import ModuleType
 
+from bayes_rt.wording import worded
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the cause and the way out.
@@ -14,6 +16,9 @@ class InputError(ValueError):
     Traceback (most recent call last):
     bayes_rt.errors.InputError: ...absent.csv...
     """
+
+    def __str__(self) -> str:
+        return worded(super().__str__())
 
 
 class ConvergenceWarning(UserWarning):
@@ -30,6 +35,11 @@ class ConvergenceWarning(UserWarning):
     Traceback (most recent call last):
     bayes_rt.errors.ConvergenceWarning: The fit has NOT converged: ...
     """
+
+
+def as_written(error: BaseException) -> str:
+    """With its flags, to be kept or sent on before it is known who will read it."""
+    return BaseException.__str__(error)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -67,7 +67,7 @@ def replayed(folder, season, way, asked):
     dates = peers.index.unique("reference_date")[asked.shift :: asked.every]
     stride = 20 if asked.quick else 1 if way == "pooled" else asked.states
     options = {"disease": SEASONS[season], "jobs": asked.jobs}
-    options |= {"draws": 50} if asked.quick else {}
+    options |= {"chains": 2, "draws": 50 if asked.quick else asked.draws}
     parts = []
     for turn, reference in enumerate(dates[:1] if asked.quick else dates):
         regions = population.index[turn % stride :: stride]
@@ -99,16 +99,18 @@ def figures(rows):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
-    arguments.add_argument("--every", type=int, default=4, help="take every Nth date")
-    arguments.add_argument("--shift", type=int, default=0, help="skip so many dates first")
-    arguments.add_argument("--states", type=int, default=3, help="apart, take every Nth state")
+    arguments.add_argument("--every", type=int, default=2, help="take every Nth date")
+    arguments.add_argument("--shift", type=int, default=1, help="skip so many dates first")
+    arguments.add_argument("--states", type=int, default=2, help="apart, take every Nth state")
+    arguments.add_argument("--draws", type=int, default=200, help="in each of two chains")
+    arguments.add_argument("--seasons", nargs="+", choices=SEASONS, default=list(SEASONS))
     arguments.add_argument("--jobs", type=int)
     asked = arguments.parse_args()
     warnings.simplefilter("ignore")
     if not (folder := local("hubs")):
         return
     for way in asked.ways:
-        seasons = list(SEASONS)[: 1 if asked.quick else None]
+        seasons = asked.seasons[: 1 if asked.quick else None]
         rows = {season: replayed(folder, season, way, asked) for season in seasons}
         table = pd.DataFrame({"season": name, **figures(own)} for name, own in rows.items())
         means = np.exp(np.log(table.filter(like=" to ")).mean()).to_dict()

@@ -6,10 +6,12 @@ of the whole `rt.fit` call, with set-up, tuning and diagnostics; nutpie's is its
 
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import nutpie
 import pandas as pd
+import pymc as pm
 
 import bayes_rt as rt
 from bayes_rt.models import MODELS
@@ -59,13 +61,46 @@ def compare(jhu, model, regions, samplers, quick):
     return table.rename_axis(model).reset_index()
 
 
+def own_model(counts, quick):
+    """With a user's offset and a prior of another family. Times are of the sampling alone."""
+    window = dict(zip(("start", "end"), WINDOWS[counts.regions[0]], strict=True))
+    with pm.Model() as model:
+        offset = pm.StudentT("beta", 4, sigma=0.2) * (np.arange(26) >= 13)
+        rt.build_model(counts, offset=offset, priors={"noise": pm.HalfNormal.dist(0.01)}, **window)
+        step = rt.BlockGibbs()
+    compiled, draws = nutpie.compile_pymc_model(model), 20 if quick else 1000
+    same = {"draws": draws, "tune": draws // 2, "chains": 4, "cores": 1}
+    runs = {
+        "gibbs": partial(pm.sample, step=step, model=model, random_seed=1, progressbar=False),
+        "nutpie": partial(nutpie.sample, compiled, seed=1, progress_bar=False),
+    }
+    rates, means, errors = {}, [], []
+    for name, run in runs.items():
+        began = time.process_time()
+        posterior = run(**same).posterior
+        seconds = time.process_time() - began
+        kept = {rv.name: posterior[rv.name].to_numpy() for rv in model.free_RVs}
+        rates[name] = least_ess(mixing := measure_mixing(kept)) / seconds
+        shown = np.dstack([kept["R"], kept["beta"], kept["noise"]])
+        ess = mixing["ess_bulk"].loc[["R", "beta", "noise"]].to_numpy()
+        means.append(shown.mean(axis=(0, 1)))
+        errors.append(shown.std(axis=(0, 1)) / np.sqrt(ess))
+    gap = (abs(np.subtract(*means)) / np.hypot(*errors)).max()
+    ratio = rates["gibbs"] / rates["nutpie"]
+    return {"own model": counts.regions[0], **rates, "ratio": ratio, "largest gap, errors": gap}
+
+
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--model", choices=DRAWS, action="append")
     arguments.add_argument("--skip", choices=["pgdual", "nuts"], action="append", default=[])
+    arguments.add_argument("--own", action="store_true", help="a user's extension of latent")
     asked = arguments.parse_args()
     warnings.simplefilter("ignore")
     jhu = rt.read_counts(public("jhu-cases"))
+    if asked.own:
+        print_markdown(pd.DataFrame(own_model(jhu[name], asked.quick) for name in ("France", "US")))
+        return
     for model in asked.model or (["hebdo"] if asked.quick else DRAWS):
         samplers = [sampler for sampler in DRAWS[model] if sampler not in asked.skip]
         print_markdown(

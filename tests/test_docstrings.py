@@ -37,7 +37,11 @@ def test_each_parameter_and_result_is_described(name):
     text, signature = inspect.getdoc(NAMES[name]), inspect.signature(NAMES[name])
     entries = re.findall(r"^(\S.*?)(?: :.*)?$", section(text, "Parameters"), re.M)
     described = {each.strip("* ") for entry in entries for each in entry.split(",")}
-    assert described == set(signature.parameters) - {"self"}
+    if hasattr(NAMES[name], "__signature__"):  # its further options are described where defined
+        own = inspect.getargs(NAMES[name].__code__)
+        assert described == {*own.args, own.varkw}
+    else:
+        assert described == set(signature.parameters) - {"self"}
     assert bool(section(text, "Returns")) == (signature.return_annotation is not None)
 
 

@@ -9,12 +9,14 @@ import pandas as pd
 
 from bayes_rt.backtesting.replay import COLUMNS, Said, beside_hindsight, what_was_said
 from bayes_rt.backtesting.result import Backtest
+from bayes_rt.common.signatures import with_options_of
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.periods import window_days
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.inference.api import reading_options, settings_from
 from bayes_rt.inference.parallel.executors import cores_for, open_workers
+from bayes_rt.inference.parallel.regions import fit_regions
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
 from bayes_rt.inference.parallel.workers import completed, reason_of
 from bayes_rt.inference.pipeline import check_window
@@ -24,10 +26,12 @@ from bayes_rt.inference.warming import warm_up
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.reading.inputs import CountsSource, counts_from
+from bayes_rt.wording import worded
 
 _USUAL_PERIODS = 10
 
 
+@with_options_of(fit_regions, but=("executor", "scheduler", "out", "prior_only"))
 def backtest(
     counts: CountsSource,
     periods: int | None = None,
@@ -55,7 +59,7 @@ def backtest(
     jobs : int, optional
         Processes to use; all cores by default.
     progress : bool, optional
-        Show a progress bar; by default, only on a terminal.
+        Show a progress bar; by default, only on a terminal or in a notebook.
     **options
         As for `fit`, but for `initvals`; and `pool` and `pool_by`, as for `fit_regions`.
 
@@ -158,7 +162,10 @@ def _run(
         for done, ((task, turn), said) in enumerate(completed(workers, what_was_said, tasks), 1):
             if isinstance(said, BaseException):
                 said = dict.fromkeys(task.regions, reason_of(said))
-            outcomes |= {(name, turn): own for name, own in said.items()}
+            outcomes |= {
+                (name, turn): worded(own) if isinstance(own, str) else own
+                for name, own in said.items()
+            }
             bar.show(done / len(tasks), f"{done} of {len(tasks)}")
     return outcomes
 

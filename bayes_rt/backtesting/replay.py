@@ -11,7 +11,7 @@ from bayes_rt.common.arrays import Floats
 from bayes_rt.common.levels import interval_ends
 from bayes_rt.counts.flags import Flag, has
 from bayes_rt.counts.periods import NEARLY_ALL
-from bayes_rt.errors import InputError
+from bayes_rt.errors import InputError, as_written
 from bayes_rt.inference.parallel.tasks import Task
 from bayes_rt.inference.pools.pipeline import Outcome
 from bayes_rt.models.latent.predictors import UnidentifiedEffectError
@@ -69,7 +69,7 @@ def what_was_said(
         without = replace(task, settings=settings.without_effect(early[0].effect))
         return what_was_said(without, as_of, latest, horizons)
     said: dict[str, Said | str] = {
-        name: str(why) for name, why in (refused | outcome.refused).items()
+        name: as_written(why) for name, why in (refused | outcome.refused).items()
     }
     return said | {posterior.region: _said(posterior, horizons) for posterior in outcome.posteriors}
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bayes_rt.backtesting.comparison import compared
 from bayes_rt.backtesting.verdict import verdict
 from bayes_rt.counts.names import find_name
 from bayes_rt.errors import InputError
 from bayes_rt.posterior.settings import Settings
+from bayes_rt.writing.markup import as_html
 from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
@@ -83,6 +84,33 @@ class Backtest:
             for name, rows in self._table.groupby("region", sort=False)
         )
 
+    def compare(self, other: "Backtest") -> pd.DataFrame:
+        """Which of two backtests of the same counts forecast better, and how sure that is.
+
+        Parameters
+        ----------
+        other : Backtest
+            Only the forecasts that both have scored are compared.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `horizon`: the number of `forecasts`; the mean `score` and `other_score`;
+            their `difference`, which is below 0 if this one is better; its standard error `se`; and
+            a `verdict`. The error allows for regions and neighbouring dates that err together.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> cases, options = rt.datasets.fetch("example"), {"periods": 4, "jobs": 1, "seed": 1}
+        >>> robust = rt.backtest(cases, model="robust", **options)
+        >>> rt.backtest(cases, **options).compare(robust)["forecasts"].tolist()
+        [3]
+        """
+        if not (isinstance(other, Backtest) and other._settings.period == self._settings.period):
+            raise InputError("Give another backtest by the same period, from rt.backtest.")
+        return compared(self._table, other._table)
+
     def plot(self, region: str | None = None, axes: "Sequence[Axes] | None" = None) -> "list[Axes]":
         """Projections against what came, above each estimate against hindsight.
 
@@ -104,14 +132,17 @@ class Backtest:
         >>> counts, R = backtest.plot()
         """
         from bayes_rt.plots.backtest import plot_backtest
-        from bayes_rt.plots.style import Title
+        from bayes_rt.plots.style import Title, shown_name
 
         if region is None and len(self.regions) > 1:
             raise InputError(f"Name one of the regions to plot, as in plot({self.regions[0]!r}).")
         name = self.regions[0] if region is None else find_name(region, self.regions, "region")
         rows, settings = self._table[self._table["region"] == name], self._settings
         basis = f"{settings.model} model; {settings.level * 100:g}% intervals"
-        title = Title(f"{name}: backtest\n{basis}", not rows["converged"].eq(False).any())
+        title = Title(
+            f"{shown_name(name, settings.count_name)}: backtest\n{basis}",
+            not rows["converged"].eq(False).any(),
+        )
         return plot_backtest(rows, self._hindsight[name], title, axes, settings.count_name)
 
     def __repr__(self) -> str:
@@ -120,7 +151,5 @@ class Backtest:
 
     def _repr_html_(self) -> str:
         shown = ["region", "end", "median", "lower", "upper", "trend", "hindsight_median"]
-        table = self._table.drop_duplicates(["region", "fitted_to"])[shown].to_html(
-            index=False, max_rows=20, na_rep="", float_format="{:.2f}".format
-        )
-        return "".join(f"<p>{escape(line)}</p>" for line in repr(self).splitlines()) + table
+        rows = self._table.drop_duplicates(["region", "fitted_to"])
+        return as_html(repr(self).splitlines(), rows[shown].tail(20))

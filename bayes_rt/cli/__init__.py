@@ -17,6 +17,7 @@ from bayes_rt.cli.output import allow_any_text, notice_short_writes, tell
 from bayes_rt.cli.repeats import StrictCommand
 from bayes_rt.common.process import collect_seldom
 from bayes_rt.errors import ConvergenceWarning, InputError
+from bayes_rt.wording import at_the_command_line
 
 _INTERRUPTED = 130
 
@@ -48,6 +49,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
     return app
 
 
+@at_the_command_line()
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit: 0 done, 1 some regions failed, 2 bad input, 130 interrupted."""
     os.environ.setdefault("MPLBACKEND", "agg")

@@ -46,6 +46,9 @@ class Fitting:
         int | None, option("Sampling", "Kept draws a chain. Default: go on until converged.")
     ] = None
     tune: Annotated[int | None, option("Sampling", "Draws a chain to tune on, and drop.")] = None
+    target_accept: Annotated[
+        float | None, option("Sampling", "For nuts: nearer 1 takes smaller steps.")
+    ] = None
     seed: Seed = None
     level: Annotated[float, option("Sampling", "Of the intervals.")] = 0.95
     count_name: CountName = "cases"

@@ -77,6 +77,7 @@ _WORDING = {
     Flag.HOLIDAY: "holiday: reporting may differ",
     Flag.SUPPRESSED: "suppressed: at most {factor:.0f}",
 }
+LEAST_COUNTED = 0.5  # of a period's infections, under which its R rests mostly on the prior
 SUSPECT = Flag.OUTLIER | Flag.DOUBTFUL
 UNFINISHED = Flag.LATE | Flag.STOPPED | Flag.INCOMPLETE | Flag.PROVISIONAL | Flag.CUT_SHORT
 

@@ -9,6 +9,8 @@ from bayes_rt.counts.dates import Day, Period, as_day
 from bayes_rt.counts.names import counted, find_name, listed, matches
 from bayes_rt.counts.revisions import Revisions
 from bayes_rt.errors import InputError
+from bayes_rt.wording import worded
+from bayes_rt.writing.markup import as_html
 from bayes_rt.writing.text import printable
 
 
@@ -107,7 +109,11 @@ class Counts:
             *([f"With revisions, as of {self.revisions.as_of.date()}"] if self.revisions else []),
             *self.notes,
         ]
-        return "\n  ".join(map(printable, lines))
+        return worded("\n  ".join(map(printable, lines)))
+
+    def _repr_html_(self) -> str:
+        latest = self.reports.groupby("region", sort=False).tail(1 if len(self.regions) > 1 else 5)
+        return as_html(repr(self).split("\n  "), latest)
 
     def by_region(self) -> "dict[str, Counts]":
         """Each region's own counts, split in one pass."""

@@ -18,7 +18,8 @@ from scipy import special
 
 from bayes_rt.common.arrays import Floats
 
-_RETENTIONS = {-0.2: 0.2, 0.0: 0.5, 0.12: 0.25, 0.3: 0.1}  # beside the usual one: prior weights
+_RETENTIONS = {-0.2: 0.2, 0.0: 0.5, 0.12: 0.25, 0.3: 0.08}  # beside the usual one: prior weights
+_NEW_AND_LASTING = 1.0  # more weight on the last, for an epidemic that has no history
 _PULLS = {0.0: 0.25, 0.02: 0.5, 0.04: 0.25}
 _CHANGES = {np.exp(0.6 * z): np.exp(-(z**2) / 2) for z in range(-3, 4)}  # times the usual sd
 _NOISES = {np.exp(1.5 * z): np.exp(-(z**2) / 2) for z in range(-1, 3)}
@@ -74,8 +75,13 @@ class Dynamics:
     noise: float
 
     def weighed(self, past: Past, experience: float, rng: Generator) -> Constants:
-        """A draw of the constants for each path. The pull grows with `experience`, from 0 to 1."""
-        priors = _RETENTIONS, _PULLS, _CHANGES, _NOISES, _CHANCES
+        """A draw of the constants for each path.
+
+        With `experience`, from 0 to 1, the pull grows, and growth is less expected to last.
+        """
+        retentions = dict(_RETENTIONS)
+        retentions[max(retentions)] += _NEW_AND_LASTING * (1 - experience) ** 2
+        priors = retentions, _PULLS, _CHANGES, _NOISES, _CHANCES
         index = np.indices([len(prior) for prior in priors]).reshape(len(priors), -1)
         retention, pull, change, noise, chance = (
             np.array(list(prior))[own] for prior, own in zip(priors, index, strict=True)

@@ -1,4 +1,4 @@
-"""`fit` and `build_model`."""
+"""`fit`, whose signature defines the options."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -9,24 +9,28 @@ from numpy.typing import ArrayLike
 from pandas.api.types import is_list_like
 
 from bayes_rt.common.arrays import Seed
+from bayes_rt.common.signatures import with_options_of
 from bayes_rt.counts.dates import Day, Period, as_day
 from bayes_rt.counts.holidays import checked_calendar
-from bayes_rt.errors import InputError
 from bayes_rt.geography.population import Population
 from bayes_rt.inference.limits import check_settings
-from bayes_rt.inference.pipeline import periods_of, sample_posterior
+from bayes_rt.inference.pipeline import sample_posterior
 from bayes_rt.inference.progress import progress_bar
 from bayes_rt.intervals import Delay, SerialInterval, chosen_interval
-from bayes_rt.models import MODELS, Priors, default_for
+from bayes_rt.models import Priors, default_for
+from bayes_rt.models.own_priors import needs_nuts, read_priors
 from bayes_rt.nowcasting.cut_short import CUT_SHORT
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.diagnostics import warn_unless_converged
 from bayes_rt.posterior.settings import Settings
+from bayes_rt.reading import read_counts
 from bayes_rt.reading.covariates import read_covariates
 from bayes_rt.reading.formats.containers import TableSource
 from bayes_rt.reading.inputs import READING_OPTIONS, CountsSource, counts_from
+from bayes_rt.wording import worded
 
 
+@with_options_of(read_counts)
 def fit(
     counts: CountsSource,
     *,
@@ -41,12 +45,15 @@ def fit(
     chains: int = 4,
     draws: int | None = None,
     tune: int | None = None,
+    target_accept: float | None = None,
     seed: Seed = None,
     level: float = 0.95,
     scale: float | None = None,
     smoothing_shape: float | None = None,
     smoothing_rate: float | None = None,
     anchors: tuple[float, float] | None = None,
+    priors: Mapping[str, Any] | None = None,
+    prior_only: bool = False,
     first_cases: bool | None = None,
     delay: Delay | None = None,
     reporting_delay: Delay | None = None,
@@ -65,7 +72,7 @@ def fit(
 ) -> Fit:
     """Estimate one region's R, with intervals.
 
-    It calls the compiled sampler directly, and loads PyMC only for `sampler="nuts"`.
+    It calls the compiled sampler directly, and loads PyMC only for `sampler="nuts"` or `priors`.
 
     Parameters
     ----------
@@ -90,6 +97,8 @@ def fit(
         Kept draws a chain. Without it, the run is doubled until it converges, up to a limit.
     tune : int, optional
         Draws a chain that tune the sampler, and are dropped.
+    target_accept : float, optional
+        For `nuts`. Nearer 1, it takes smaller steps, and diverges less.
     seed : int or numpy.random.Generator, optional
     level : float
         Of the intervals.
@@ -97,6 +106,11 @@ def fit(
         γ (for `robust`, its constant part), and the α and β of λ's Gamma prior.
     anchors : (float, float), optional
         R in the two periods before the first, to tie it to.
+    priors : dict, optional
+        Other priors for the default model, by the names in `Fit.priors`. Each is a PyMC
+        distribution, such as ``pm.LogNormal.dist(-4.6, 0.3)``, or a number that fixes the variable.
+    prior_only : bool
+        Draw from the prior, to see what the model expects before it has seen the counts.
     first_cases : bool, optional
         Whether the outbreak starts with these counts. By default, only if they are from a line list
         that starts with few cases.
@@ -130,8 +144,8 @@ def fit(
     initvals : dict, optional
         Starting values by variable, in place of the scattered MAP estimate.
     progress : bool, optional
-        Show a progress bar; by default, only on a terminal. Unless it is False, a long run says
-        early how long it will take.
+        Show a progress bar; by default, only on a terminal or in a notebook. Unless it is False,
+        a long run says early how long it will take.
     **reading
         Options of `read_counts`, such as `region` or `count_column`.
 
@@ -166,81 +180,15 @@ def fit(
     >>> fit.summary()["trend"].iloc[-1]
     'declining'
     """
-    settings = settings_from(
-        model=model,
-        period=period,
-        serial_interval=serial_interval,
-        disease=disease,
-        start=start,
-        end=end,
-        week_ends=week_ends,
-        sampler=sampler,
-        chains=chains,
-        draws=draws,
-        tune=tune,
-        seed=seed,
-        level=level,
-        scale=scale,
-        smoothing_shape=smoothing_shape,
-        smoothing_rate=smoothing_rate,
-        anchors=anchors,
-        first_cases=first_cases,
-        delay=delay,
-        reporting_delay=reporting_delay,
-        incomplete=incomplete,
-        max_delay=max_delay,
-        breakpoints=breakpoints,
-        covariates=covariates,
-        dispersion=dispersion,
-        holidays=holidays,
-        count_name=count_name,
-        population=population,
-        seasons=seasons,
-    )
+    given, of_this_run = dict(locals()), ("counts", "initvals", "progress", "reading")
+    settings = settings_from(**{name: given[name] for name in given.keys() - of_this_run})
     read = counts_from(counts, reading, start, one=True)
     with progress_bar("Sampling", progress) as bar:
         posterior = sample_posterior(read, settings, initvals=initvals, bar=bar)
     warn_unless_converged(posterior, stacklevel=3)
     if CUT_SHORT in posterior.ensemble.notes:
-        warnings.warn(CUT_SHORT, stacklevel=2)
+        warnings.warn(worded(CUT_SHORT), stacklevel=2)
     return Fit(posterior)
-
-
-def build_model(counts: CountsSource, **options: Any) -> Any:
-    """The `pm.Model` that `fit` would sample with the same options, for use with PyMC itself.
-
-    Prior predictive sampling needs priors that can be drawn from: `anchors` for `robust`, and
-    `smoothing_shape` with `smoothing_rate` for `hebdo`.
-
-    Parameters
-    ----------
-    counts : Counts, path, data frame, Series or list
-        As for `fit`.
-    **options
-        As for `fit`.
-
-    Returns
-    -------
-    pymc.Model
-
-    Examples
-    --------
-    >>> import bayes_rt as rt
-    >>> model = rt.build_model(rt.datasets.fetch("example"), model="hebdo")
-    >>> [variable.name for variable in model.free_RVs]
-    ['smoothing', 'R']
-    """
-    for of_sampling_alone in ("initvals", "progress"):
-        options.pop(of_sampling_alone, None)
-    read = counts_from(counts, reading_options(options), options.get("start"), one=True)
-    settings = settings_from(**options).of(read)
-    if settings.pool:
-        raise InputError("build_model takes one region. A pool's is the `model` of its fits.")
-    if settings.uncertain:
-        raise InputError("One model needs a serial interval and delay with no standard errors.")
-    model, periods = MODELS[settings.model], periods_of(read, settings)
-    ensemble = model.prepare(periods, settings.request, [settings.serial_interval])
-    return model.graph(ensemble.middle, True)
 
 
 def reading_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -250,7 +198,12 @@ def reading_options(options: dict[str, Any]) -> dict[str, Any]:
 
 def settings_from(**options: Any) -> Settings:
     """Check the options that `fit` takes, and put them in their plain form."""
-    priors = Priors(**{name: options.pop(name, None) for name in Priors.__dataclass_fields__})
+    laws = None if (given := options.pop("priors", None)) is None else read_priors(given) or None
+    plain = Priors.__dataclass_fields__.keys() - {"laws"}
+    priors = Priors(**{name: options.pop(name, None) for name in plain}, laws=laws)
+    if (slow := needs_nuts(laws or {})) and options.get("sampler") != "nuts":
+        warnings.warn(f"This prior of {slow[0]} needs NUTS, which is far slower.", stacklevel=3)
+        options["sampler"] = "nuts"
     for name in ("start", "end"):
         if options.get(name) is not None:
             options[name] = as_day(options[name], name).date().isoformat()
@@ -263,7 +216,7 @@ def settings_from(**options: Any) -> Settings:
     disease = options.pop("disease", None)
     options["serial_interval"] = chosen_interval(options.get("serial_interval"), disease)
     if options.get("period") == "day" and options.get("week_ends") is not None:
-        warnings.warn("--week-ends has no effect on --period day.", stacklevel=3)
+        warnings.warn(worded("--week-ends has no effect on --period day."), stacklevel=3)
     if options.get("pool_by") is not None:
         options["pool"] = True
     if options.get("model") is None:

@@ -30,7 +30,9 @@ class NutsRun:
         sampler: str,
         starts: list[Point],
         rng: np.random.Generator,
+        target_accept: float | None = None,
     ) -> None:
+        self._options = {"target_accept": target_accept} if target_accept else {}
         self.model, self.work, self._starts, self._rng = model, len(inputs.ends), starts, rng
         self._graph, self._tune = model.graph(inputs, True), 0
 
@@ -46,10 +48,12 @@ class NutsRun:
             init="adapt_diag",
             nuts_sampler="pymc",
             random_seed=self._rng.spawn(1)[0],
+            **self._options,
         )
         variables = _variables(trace, self.model)
+        free = {rv.name for rv in self._graph.free_RVs}
         self._starts = [
-            {name: values[chain, -1] for name, values in variables.items()}
+            {name: values[chain, -1] for name, values in variables.items() if name in free}
             for chain in range(len(self._starts))
         ]
         statistics = pm.to_inference_data(trace, model=self._graph).sample_stats

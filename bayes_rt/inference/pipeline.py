@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from bayes_rt.counts.periods import Periods, window_days
 from bayes_rt.errors import InputError
 from bayes_rt.inference import limits
 from bayes_rt.inference.progress import SILENT, Bar
-from bayes_rt.inference.runs import KernelRun, Run, kept_draws, sample_until_converged
+from bayes_rt.inference.runs import KernelRun, Run, kept_draws, sample_prior, sample_until_converged
 from bayes_rt.inference.starts import with_initvals
 from bayes_rt.intervals import Delay, SerialInterval
 from bayes_rt.intervals.delay import draw_delays
@@ -46,12 +47,14 @@ def sample_posterior(
     limits.check_size(
         settings.chains * len(members), kept_draws(settings, len(members)), len(ensemble.ends)
     )
-    run_type = _run_type(settings.sampler)
-    runs = []
-    for inputs, stream in zip(members, rng.spawn(len(members)), strict=True):
-        starts = with_initvals(model.starts(inputs, settings.chains, stream), initvals)
-        runs.append(run_type(model, inputs, settings.sampler, starts, stream))
-    sample = sample_until_converged(runs, settings, bar)
+    if settings.prior_only:
+        sample = sample_prior(model, members, settings, rng)
+    else:
+        run_type, runs = _run_type(settings), []
+        for inputs, stream in zip(members, rng.spawn(len(members)), strict=True):
+            starts = with_initvals(model.starts(inputs, settings.chains, stream), initvals)
+            runs.append(run_type(model, inputs, settings.sampler, starts, stream))
+        sample = sample_until_converged(runs, settings, bar)
     return Posterior(
         counts=used_counts(counts, settings),
         settings=settings,
@@ -123,16 +126,16 @@ def members_of(
     return intervals * (size // len(intervals)), [delays[index % len(delays)] for index in order]
 
 
-def _run_type(sampler: str) -> Callable[..., Run]:
+def _run_type(settings: Settings) -> Callable[..., Run]:
     """Only NUTS needs PyMC."""
-    if sampler != "nuts":
+    if settings.sampler != "nuts":
         return KernelRun
     try:
         import bayes_rt.distributions  # noqa: F401 - it loads the rest of PyTensor
         from bayes_rt.inference.nuts import NutsRun
     except (OSError, ValueError) as error:  # PyTensor and ArviZ write in the home folder
         raise InputError(f"NUTS needs PyMC, which cannot start here: {error}") from error
-    return NutsRun
+    return partial(NutsRun, target_accept=settings.target_accept)
 
 
 def used_counts(counts: Counts, settings: Settings) -> Counts:

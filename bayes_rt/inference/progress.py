@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from time import monotonic
 
 _WATCHED_SECONDS, _LONG_SECONDS = 3.0, 30.0
+_REDRAW_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class _Forecast:
                 print(f"{self._label}: about {_in_words(left)} to go{aside}.", file=sys.stderr)
 
 
+def _in_notebook() -> bool:
+    return "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel")
+
+
 def _in_words(seconds: float) -> str:
     for unit, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 1.5 * length:
@@ -45,10 +50,13 @@ def _in_words(seconds: float) -> str:
 
 @contextmanager
 def progress_bar(label: str, shown: bool | None, bar: bool = True) -> Iterator[Bar]:
-    """With `shown` None, the bar appears only on a terminal. With False, nothing is said."""
+    """With `shown` None, a bar appears on a terminal or in a notebook. With False, nothing does."""
     forecast = _Forecast(label)
     if shown is False:
         yield SILENT
+    elif bar and _in_notebook():
+        with _notebook_bar(label, forecast) as shown_there:
+            yield shown_there
     elif not (bar and (shown or sys.stderr.isatty())):
         yield Bar(forecast.note)
     else:
@@ -66,3 +74,23 @@ def progress_bar(label: str, shown: bool | None, bar: bool = True) -> Iterator[B
         ) as progress:
             task = progress.add_task("", total=1)
             yield Bar(show)
+
+
+@contextmanager
+def _notebook_bar(label: str, forecast: _Forecast) -> Iterator[Bar]:
+    """Plain HTML, as widgets need a further package. It leaves nothing behind."""
+    from IPython.display import HTML, display
+
+    handle, drawn = display(HTML(""), display_id=True), 0.0
+
+    def show(share: float, remark: str) -> None:
+        nonlocal drawn
+        forecast.note(share, remark)
+        if monotonic() - drawn > _REDRAW_SECONDS:
+            drawn = monotonic()
+            handle.update(HTML(f'{label} <progress value="{share:.3f}"></progress> {remark}'))
+
+    try:
+        yield Bar(show)
+    finally:
+        handle.update(HTML(""))

@@ -1,9 +1,10 @@
 """Running chains, and running them on until they converge."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 import pandas as pd
@@ -69,13 +70,36 @@ def sample_until_converged(runs: Sequence[Run], settings: Settings, bar: Bar) ->
     while True:
         last = settings.draws is not None or 2 * stride > longest
         judged = stride >= _JUDGED_FROM
-        mixing = measure_mixing(draws, len(runs), give_up_early=not (last or judged))
+        mixing = measure_mixing(
+            _free(draws, settings), len(runs), give_up_early=not (last or judged)
+        )
         if last or has_converged(mixing) or (judged and least_ess(mixing) < _STUCK_ESS):
+            for name, value in settings.priors.fixed.items():
+                draws[name][...] = value  # the kernel holds some only to within 10⁻⁴
             return Sample(draws, statistics, mixing, runs[0].sweeps * stride)
         stride *= 2
         more_draws, more_statistics = sample(0, kept // 2)
         draws = _join([_every_other(draws), more_draws], axis=1)
         statistics = _join([_every_other(statistics), more_statistics], axis=1)
+
+
+def sample_prior(
+    model: Model, members: Sequence[Inputs], settings: Settings, rng: np.random.Generator
+) -> Sample:
+    """Independent draws, laid out as chains."""
+    assert model.prior_draws, "Settings allows only the options that a model serves"
+    shape, people = (settings.chains, kept_draws(settings, len(members))), settings.population
+    parts = [model.prior_draws(own, math.prod(shape), cast(float, people), rng) for own in members]
+    draws = {
+        name: np.concatenate([own[name].reshape(*shape, *own[name].shape[1:]) for own in parts])
+        for name in model.variables
+        if name in parts[0]
+    }
+    return Sample(draws, {}, measure_mixing(_free(draws, settings), len(members)), 0)
+
+
+def _free(draws: Draws, settings: Settings) -> Draws:
+    return {name: values for name, values in draws.items() if name not in settings.priors.fixed}
 
 
 class KernelRun:

@@ -22,6 +22,7 @@ from bayes_rt.intervals.lags import (
     check_reach,
     checked_weights,
     in_words,
+    lags_as_html,
     moments,
     restored,
     stratified,
@@ -225,6 +226,9 @@ class Delay:
 
     def __repr__(self) -> str:
         return f"<Delay: {self}>"
+
+    def _repr_html_(self) -> str:
+        return lags_as_html(f"Delay: {self}.", self.daily, first_lag=0)
 
 
 def delay_of(stages: Sequence[Stage], name: str = "") -> Delay:

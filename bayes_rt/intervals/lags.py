@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.limits import LONGEST_LAG
 from bayes_rt.errors import InputError
+from bayes_rt.writing.markup import as_html
 
 INTERVAL_DRAWS = 20
 TAIL_CUT = 0.9995
@@ -93,3 +95,10 @@ def restored(plain: dict[str, Any]) -> dict[str, Any]:
     if fields.get("provenance"):
         fields["provenance"] = Provenance(**fields["provenance"])
     return fields
+
+
+def lags_as_html(title: str, weights: Floats, first_lag: int) -> str:
+    """The share of each lag, as far as the last that has 1%."""
+    shown = weights[: np.flatnonzero(weights >= min(0.01, weights.max()))[-1] + 1]
+    shares = {str(lag): [f"{share:.0%}"] for lag, share in enumerate(shown, first_lag)}
+    return as_html([title], pd.DataFrame({"day": ["share"], **shares}))

@@ -22,6 +22,7 @@ from bayes_rt.intervals.lags import (
     check_reach,
     checked_weights,
     in_words,
+    lags_as_html,
     moments,
     restored,
     stratified,
@@ -219,6 +220,9 @@ class SerialInterval:
 
     def __repr__(self) -> str:
         return f"<SerialInterval: {self}>"
+
+    def _repr_html_(self) -> str:
+        return lags_as_html(f"Serial interval: {self}.", self.daily, first_lag=1)
 
 
 def draw_intervals(interval: SerialInterval, rng: np.random.Generator) -> list[SerialInterval]:

@@ -26,10 +26,11 @@ from bayes_rt.models.inputs import (
     imported_cases,
     window_rows,
 )
-from bayes_rt.models.model import Draws, Kernel, Model
+from bayes_rt.models.model import Draws, Kernel, Laws, Model
 from bayes_rt.renewal import renormalised_infectiousness
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.direct import DirectChain, schedule_for
+from bayes_rt.samplers.laws import Law
 
 _SCALE_PER_SD = 0.025
 _SMOOTHING_SHAPE = 1 / 400
@@ -122,6 +123,10 @@ def graph(inputs: Inputs, transformed: bool) -> Any:
     return model
 
 
+def laws_of(inputs: Inputs) -> Laws:
+    return {"smoothing": [Law("Gamma", inputs.smoothing_prior)]}
+
+
 def chain(inputs: Inputs, sampler: str, start: Point, rng: Generator) -> Chain:
     target = direct.target_of(inputs)
     return DirectChain(target, start, schedule_for(sampler, target), rng)
@@ -154,6 +159,7 @@ MODEL = Model(
     variables=("R", "smoothing"),
     prepare=prepare,
     graph=graph,
+    laws=laws_of,
     starts=starts,
     replicas=replicas,
     project=project,

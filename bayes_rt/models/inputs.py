@@ -1,6 +1,6 @@
 """What a model is asked and given, and what all models prepare alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,8 @@ from bayes_rt.counts.mending import LIMITS, filled_imports
 from bayes_rt.counts.periods import Periods
 from bayes_rt.errors import InputError
 from bayes_rt.intervals import Delay, SerialInterval
+from bayes_rt.intervals.lags import restored
+from bayes_rt.samplers.laws import Law
 
 FEWEST_PERIODS = 3
 _HISTORY_SHARE = 0.95
@@ -29,7 +31,7 @@ class Priors:
     """What a user may set; None leaves it to the model.
 
     `scale` is γ, `smoothing_shape` and `smoothing_rate` are α and β, and `anchors` are R₋₁, R₀.
-    `first_cases` says whether the outbreak starts with the counts.
+    `first_cases` says whether the outbreak starts with the counts. `laws` are by variable.
     """
 
     scale: float | None = None
@@ -37,12 +39,17 @@ class Priors:
     smoothing_rate: float | None = None
     anchors: tuple[float, float] | None = None
     first_cases: bool | None = None
+    laws: Mapping[str, Law] | None = None
 
     def __post_init__(self) -> None:
         for name in ("scale", "smoothing_shape", "smoothing_rate"):
             value = getattr(self, name)
             if value is not None and not 0 < value < np.inf:
                 raise InputError(f"{name} must be above 0, not {value}.")
+        if "smoothing" in (self.laws or {}) and (self.smoothing_shape or self.smoothing_rate):
+            raise InputError(
+                "Give the smoothing's prior once: in priors, or as its shape and rate."
+            )
         anchors = self.anchors
         if anchors is not None and not (
             len(anchors) == 2 and all(0 <= R < np.inf for R in anchors)
@@ -54,6 +61,28 @@ class Priors:
     @property
     def given(self) -> list[str]:
         return [name for name, value in vars(self).items() if value is not None]
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {name: law.value for name, law in (self.laws or {}).items() if law.is_fixed}
+
+    def to_dict(self) -> dict[str, Any]:
+        """A law's table is left to the inputs: its label says what it was made from."""
+        plain = {name: value for name, value in vars(self).items() if name != "laws"}
+        for name, law in (self.laws or {}).items():
+            value = law.value if law.is_fixed else None
+            own = {"family": law.family, "parameters": law.parameters, "label": law.label}
+            plain.setdefault("laws", {})[name] = own | {"value": value}
+        return plain
+
+    @classmethod
+    def from_dict(cls, plain: dict[str, Any]) -> "Priors":
+        fields, laws = restored(plain), {}
+        for name, own in plain.get("laws", {}).items():
+            value = np.nan if own["value"] is None else own["value"]
+            laws[name] = Law(own["family"], tuple(own["parameters"]), own["label"], value)
+        fields["laws"] = laws or None
+        return cls(**fields)
 
     def smoothing(self, shape: float, mean: float) -> tuple[float, float]:
         """α and β, given a model's own shape and mean."""

@@ -13,8 +13,10 @@ from bayes_rt.counts.periods import Periods
 from bayes_rt.intervals import SerialInterval
 from bayes_rt.models.inputs import Ensemble, Inputs, Request
 from bayes_rt.samplers.chain import Chain, Point
+from bayes_rt.samplers.laws import Law
 
 Draws = dict[str, Floats]
+Laws = dict[str, list[Law]]  # by variable: one for each element, or one that all elements have
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ def _no_verdicts(inputs: Inputs, draws: Draws) -> Ints:
     return np.zeros(len(inputs.ends), dtype=np.int64)
 
 
+def _no_laws(inputs: Inputs) -> Laws:
+    return {}
+
+
 @dataclass(frozen=True)
 class Model:
     """Its functions take one member's inputs, and that member's draws along one first axis.
@@ -53,7 +59,8 @@ class Model:
     prepare : (periods, request, intervals) -> Ensemble
         With a member for each draw of the serial interval.
     graph : (inputs, transformed) -> pymc.Model
-        NUTS needs `transformed` variables; the block-Gibbs step runs faster without.
+        NUTS needs `transformed` variables; the block-Gibbs step runs faster without. If `offset` is
+        among its options, it also takes that, `own` declarations, and a model to be `within`.
     starts : (inputs, chains, rng) -> list of Point
     replicas : (inputs, draws, rng) -> array
         Each modelled period's report drawn again, by draw and period.
@@ -61,6 +68,11 @@ class Model:
         R and the reports after the last modelled period, by draw and period.
     verdicts : (inputs, draws) -> array of int
         The flags that the posterior puts on each modelled period.
+    laws : (inputs) -> Laws
+        The priors of the variables that have no parents.
+    prior_draws : (inputs, size, population, rng) -> Draws, optional
+    log_likelihood : (inputs, draws) -> array, optional
+        By draw and observed period.
     kernel : Kernel, optional
         Needed for any sampler but `nuts`.
     inputs_type : type
@@ -78,11 +90,14 @@ class Model:
     options: tuple[str, ...]
     variables: tuple[str, ...]
     prepare: Callable[[Periods, Request, Sequence[SerialInterval]], Ensemble]
-    graph: Callable[[Any, bool], Any]
+    graph: Callable[..., Any]
     starts: Callable[[Any, int, Generator], list[Point]]
     replicas: Callable[[Any, Draws, Generator], Floats]
     project: Callable[[Any, Draws, int, Generator], tuple[Floats, Floats]]
     verdicts: Callable[[Any, Draws], Ints] = _no_verdicts
+    laws: Callable[[Any], Laws] = _no_laws
+    prior_draws: Callable[[Any, int, float | None, Generator], Draws] | None = None
+    log_likelihood: Callable[[Any, Draws], Floats] | None = None
     kernel: Kernel | None = None
     inputs_type: type[Inputs] = Inputs
     dims: tuple[tuple[str, str], ...] = ()

@@ -24,7 +24,7 @@ from bayes_rt.models.inputs import (
     imported_cases,
     window_rows,
 )
-from bayes_rt.models.model import Draws, Kernel, Model
+from bayes_rt.models.model import Draws, Kernel, Laws, Model
 from bayes_rt.models.noise_level import noise_factors
 from bayes_rt.models.preprocessing import (
     daily_infectors,
@@ -39,6 +39,7 @@ from bayes_rt.models.preprocessing import (
 from bayes_rt.models.verdicts import verdicts
 from bayes_rt.samplers.chain import Chain, Point
 from bayes_rt.samplers.direct import DirectChain, schedule_for
+from bayes_rt.samplers.laws import Law
 
 _USUAL_NOISE = 0.003
 _SMOOTHING_SHAPE = 1.0
@@ -121,6 +122,16 @@ def graph(inputs: RobustInputs, transformed: bool) -> Any:
     return model
 
 
+def laws_of(inputs: RobustInputs) -> Laws:
+    return {
+        "smoothing": [Law("Gamma", inputs.smoothing_prior)],
+        "damping": [Law("Beta", (1.0, 1.0))],
+        "turn_scale": [Law("Gamma", inputs.turn_prior)],
+        "noise": [Law("LogNormal", inputs.noise_prior)],
+        "outlier_scale": [Law("InverseGamma", inputs.outlier_prior)],
+    }
+
+
 def chain(inputs: RobustInputs, sampler: str, start: Point, rng: Generator) -> Chain:
     target = direct.target_of(inputs)._replace(
         noise_exposure=_noise_exposure(inputs) * (inputs.weight > 0),
@@ -191,6 +202,7 @@ MODEL = Model(
     variables=("R", "smoothing", "noise", "damping", "outlier_scale", "turn_scale"),
     prepare=prepare,
     graph=graph,
+    laws=laws_of,
     starts=starts,
     replicas=replicas,
     project=project,

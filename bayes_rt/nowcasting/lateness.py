@@ -12,7 +12,7 @@ from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import DAYS_IN, Day, as_day
 from bayes_rt.counts.names import counted
 from bayes_rt.counts.revisions import checked_max_delay
-from bayes_rt.errors import InputError
+from bayes_rt.errors import InputError, as_written
 from bayes_rt.intervals.delay import Delay
 from bayes_rt.nowcasting import stated
 from bayes_rt.nowcasting.completeness import Reporting
@@ -58,7 +58,7 @@ def reporting_of(counts: Counts, lateness: Lateness, end: Day | None = None) -> 
         try:
             reporting = _from_revisions(counts)
         except NothingToLearnError as error:
-            reporting = replace(reporting, notes=(str(error),))
+            reporting = replace(reporting, notes=(as_written(error),))
 
     left_out = _left_out(counts, lateness.incomplete, end)
     if left_out.any():

@@ -24,6 +24,8 @@ def plot_backtest(
     above, below = style.stacked_axes(2.6, 3.2) if axes is None else axes
     now = hindsight[hindsight["end"] >= rows[["end", "fitted_to"]].min().min() - 3 * _WEEK]
     days = (now["end"].iloc[0] - now["start"].iloc[0]).days + 1
+    now, early = style.centred(now), style.to_middle(days)
+    rows = rows.assign(end=rows["end"] - early, fitted_to=rows["fitted_to"] - early)
     counts = now["count"].clip(lower=0)
     above.bar(now["end"], counts, 0.84 * days, color=style.GREY, alpha=0.6, label="reported")
     rows = rows.assign(due=rows["fitted_to"] + pd.to_timedelta(rows["horizon"] * days, "D"))

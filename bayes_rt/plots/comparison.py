@@ -7,7 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from bayes_rt.plots.estimate import plot_reproduction
-from bayes_rt.plots.style import BLUE, GREY, ORANGE, Title, set_title, stacked_axes, tidy
+from bayes_rt.plots.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Title,
+    centred,
+    set_title,
+    stacked_axes,
+    tidy,
+    to_middle,
+)
 
 
 def plot_beside_nash(
@@ -32,8 +42,12 @@ def plot_beside_nash(
     above.legend(frameon=False)
     tidy(above, "Cases a day")
 
-    plot_reproduction(below, theirs, ORANGE, "nash (EpiEstim)")
-    plot_reproduction(below, ours, BLUE, ours["model"].iloc[0])
+    plot_reproduction(
+        below, theirs.set_axis(theirs.index - to_middle(7)), ORANGE, "nash (EpiEstim)"
+    )
+    plot_reproduction(
+        below, centred(ours.reset_index()).set_index("end"), BLUE, ours["model"].iloc[0]
+    )
     below.legend(frameon=False, title=f"Means and {level * 100:g}% intervals")
     set_title(above, title)
     return axes

@@ -7,7 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
-from bayes_rt.plots.style import BLUE, GREY, ORANGE, Title, set_title, stacked_axes, tidy
+from bayes_rt.plots.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Title,
+    set_title,
+    shown_name,
+    stacked_axes,
+    tidy,
+)
 
 _HIGHEST_SHOWN = 5
 
@@ -27,7 +36,7 @@ def plot_estimate(
     axes[0].yaxis.set_major_formatter(EngFormatter(sep=""))
     axes[0].legend(frameon=False)
     tidy(axes[0], "Cases a day")
-    title = f"{rows['region'].iloc[0]}: {method}\nSerial interval: {interval}"
+    title = f"{shown_name(rows['region'].iloc[0])}: {method}\nSerial interval: {interval}"
     set_title(axes[0], Title(title, "converged" not in rows or rows["converged"].all()))
 
     plot_reproduction(axes[1], rows, BLUE)

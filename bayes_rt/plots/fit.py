@@ -1,7 +1,7 @@
 """Plots of a fit: counts above R, and the predictive check."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,14 +38,20 @@ class _Drawn(NamedTuple):
     line: Line2D
 
 
+class Extras(NamedTuple):
+    breakpoints: Sequence[str]
+    events: Mapping[str, pd.Timestamp]
+    inner: Mapping[float, pd.DataFrame]  # summaries at narrower levels
+
+
 def plot_fit(
     table: pd.DataFrame,
     projection: pd.DataFrame | None,
     level: float,
     title: style.Title,
     axes: Sequence[Axes] | None,
-    breakpoints: Sequence[str] = (),
-    count_name: str = "cases",
+    extras: Extras,
+    count_name: str,
 ) -> list[Axes]:
     """`table` is a fit's summary, with each period's `flags` and `figure`.
 
@@ -56,17 +62,23 @@ def plot_fit(
     drawn[:] = [each for each in drawn if each.line in below.lines]
     days = (table["end"].iloc[0] - table["start"].iloc[0]).days + 1
     early = style.to_middle(days)
-    table = table.assign(start=table["start"] - early, end=table["end"] - early)
+    table = style.centred(table)
     top = _draw_further_counts(above, table, len(drawn)) if drawn else _draw_counts(above, table)
-    above.set_ylim(0, max(1.2 * top, above.get_ylim()[1] * bool(drawn)))
+    # Just above 0, so that the scale can be made logarithmic.
+    bottom = np.fmin(table["count"][table["count"] > 0].min() / 2, top / 1000)
+    above.set_ylim(bottom, max(1.2 * top, above.get_ylim()[1] * bool(drawn)))
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     unit = style.literal(f"{count_name} a {'week' if days == 7 else 'day'}")
     style.tidy(above, unit if above.get_ylabel() in ("", unit) else "count a period")
 
     band = None if drawn else f"{level * 100:g}% interval"
     drawn.append(_Drawn(table, title, draw_R(below, table, len(drawn), "median", band)))
-    _shade_uncounted(below, table)
-    for day in pd.DatetimeIndex(breakpoints):
+    for share, own in extras.inner.items():
+        colour, label = style.look_of(len(drawn) - 1)[0], band and f"{share * 100:g}% interval"
+        style.band(below, table["end"], own["lower"], own["upper"], colour, label)
+    for label, day in extras.events.items():
+        _draw_event(above, below, label, day)
+    for day in pd.DatetimeIndex(extras.breakpoints):
         above.axvline(day, color="black", linewidth=0.8, linestyle=":")
         below.axvline(day, color="black", linewidth=0.8, linestyle=":", label="breakpoint")
     show_all_of(below, [each.table for each in drawn])
@@ -74,13 +86,35 @@ def plot_fit(
         colour = style.look_of(len(drawn) - 1)[0] if len(drawn) > 1 else style.GREEN
         fan = projection.assign(end=projection["end"] - early)
         height = draw_fan(above, fan, level, colour, 1.2 * top)
-        above.set_ylim(0, max(height, above.get_ylim()[1]))
+        above.set_ylim(top=max(height, above.get_ylim()[1]))
         if fan["R_median"].notna().all():
             _draw_R_ahead(below, table, fan, colour)
     style.set_title(above, title if len(drawn) == 1 else _name_each(drawn))
     style.legend(above, loc="upper left")
     style.legend(below)
     return [above, below]
+
+
+def show_on_log_scale(counts: Axes) -> None:
+    """From a little under the least count that is drawn."""
+    of_counts = (line for line in counts.lines if line.get_transform() == counts.transData)
+    lines = [np.asarray(line.get_ydata(), float) for line in of_counts]
+    least = min((own[own > 0].min(initial=np.inf) for own in lines), default=np.inf)
+    bottom, top = counts.get_ylim()
+    counts.set_yscale("log")
+    counts.set_ylim(max(bottom, min(least / 2, top / 20)), 2 * top)
+    counts.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+
+def _draw_event(above: Axes, below: Axes, label: str, day: pd.Timestamp) -> None:
+    for axes in (above, below):
+        axes.axvline(day, color=style.RED, linewidth=1)
+    place = {
+        "xycoords": below.get_xaxis_transform(),
+        "xytext": (3, 3),
+        "textcoords": "offset points",
+    }
+    below.annotate(style.literal(label), (day, 0), color=style.RED, fontsize=8, **place)  # type: ignore[arg-type]
 
 
 def _name_each(drawn: list[_Drawn]) -> style.Title:
@@ -95,8 +129,14 @@ def _name_each(drawn: list[_Drawn]) -> style.Title:
 
 
 def plot_predictive_check(
-    check: pd.DataFrame, level: float, title: style.Title, axes: Axes | None, count_name: str
+    check: pd.DataFrame,
+    level: float,
+    title: style.Title,
+    axes: Axes | None,
+    count_name: str,
+    days: int,
 ) -> Axes:
+    check = check.assign(end=check["end"] - style.to_middle(days))
     axes = axes or style.stacked_axes(3.6)[0]
     inside = check["count"].between(check["count_lower"], check["count_upper"])
     band = f"{level * 100:g}% of replicas"
@@ -134,7 +174,7 @@ def _draw_counts(axes: Axes, table: pd.DataFrame) -> float:
     factors = table["figure"].where(has(table["flags"], Flag.WEEKDAY))
     if "true_median" in table:
         style.band(axes, table["end"], table["true_lower"], table["true_upper"], style.BLUE, None)
-        label = "infections" if "share_counted" in table else "true count"
+        label = "infections that are later counted" if "share_counted" in table else "true count"
         axes.plot(table["end"], table["true_median"], color=style.BLUE, label=label)
     if factors.notna().any():
         adjusted = (counts / factors.fillna(1)).where(unmarked)
@@ -148,14 +188,6 @@ def _draw_further_counts(axes: Axes, table: pd.DataFrame, turn: int) -> float:
     label = style.literal(f"reported: {table['region'].iloc[0]}")
     axes.plot(table["end"], counts, color=colour, linestyle=dashes, label=label)
     return counts.max()
-
-
-def _shade_uncounted(axes: Axes, table: pd.DataFrame) -> None:
-    if (uncounted := has(table["flags"], Flag.UNCOUNTED)).any():
-        # The line that leads to a marked period is as unsure as the period.
-        where = uncounted | np.r_[uncounted[1:], False]
-        look: dict[str, Any] = {"color": (style.GREY, 0.2), "lw": 0, "label": "mostly the prior"}
-        axes.fill_between(table["end"], 0, 1, where, transform=axes.get_xaxis_transform(), **look)
 
 
 def _draw_R_ahead(below: Axes, table: pd.DataFrame, ahead: pd.DataFrame, colour: str) -> None:

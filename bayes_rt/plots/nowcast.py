@@ -16,7 +16,7 @@ def plot_nowcast(rows: pd.DataFrame, level: float, axes: Axes | None) -> Axes:
     days = (rows["end"].iloc[0] - rows["start"].iloc[0]).days + 1
     unit = "week" if days == 7 else "day"
     unfinished = np.logical_or.accumulate((rows["upper"] > rows["lower"]).to_numpy()).sum()
-    rows = rows.tail(max(2 * unfinished, _FEWEST_SHOWN[unit]))
+    rows = style.centred(rows.tail(max(2 * unfinished, _FEWEST_SHOWN[unit])))
     axes.bar(rows["end"], rows["reported"], 0.84 * days, color=style.GREY, label="reported so far")
     ahead = rows.tail(unfinished + 1)
     label = f"{level * 100:g}% interval"
@@ -27,5 +27,5 @@ def plot_nowcast(rows: pd.DataFrame, level: float, axes: Axes | None) -> Axes:
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.legend(frameon=False, fontsize=8, ncols=3, loc="upper left")
     style.tidy(axes, f"cases a {unit}")
-    style.set_title(axes, style.Title(f"{rows['region'].iloc[0]}: nowcast"))
+    style.set_title(axes, style.Title(f"{style.shown_name(rows['region'].iloc[0])}: nowcast"))
     return axes

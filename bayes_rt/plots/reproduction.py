@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from bayes_rt.common.levels import too_wide_to_tell
+from bayes_rt.counts.flags import LEAST_COUNTED
 from bayes_rt.plots import style
 
 _HIGHEST_UNCHECKED = 5  # for an estimate that has no interval to vouch for it
@@ -27,6 +28,14 @@ def draw_R(
     (line,) = axes.plot(rows["end"], rows["median"], color=colour, linestyle=dashes)
     line.set_label(style.literal(label))
     axes.plot(alone["end"], alone["median"], ".", color=colour)
+    if (
+        "share_counted" in rows
+        and (uncounted := (rows["share_counted"] < LEAST_COUNTED) & known).any()
+    ):
+        # The line that leads to a marked period is as unsure as the period.
+        where = uncounted | uncounted.shift(-1, fill_value=False)
+        look: dict[str, Any] = {"color": (style.GREY, 0.2), "lw": 0, "label": "mostly the prior"}
+        axes.fill_between(rows["end"], 0, 1, where, transform=axes.get_xaxis_transform(), **look)
     return line
 
 

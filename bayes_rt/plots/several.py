@@ -22,6 +22,7 @@ def plot_several(
     `shared` has the rows of the pool that a label is in.
     """
     behind = [(shared or {}).get(label) for label in tables]
+    tables = {label: style.centred(rows) for label, rows in tables.items()}
     labelled = [
         (label + " (NOT CONVERGED)" * ("converged" in rows and not rows["converged"].all()), rows)
         for label, rows in tables.items()
@@ -48,4 +49,6 @@ def plot_several(
 
 def _draw_shared(axes: Axes, rows: pd.DataFrame | None) -> None:
     if rows is not None:
-        axes.plot(rows["end"], rows["median"], color="black", linewidth=0.9, label="shared")
+        axes.plot(
+            style.centred(rows)["end"], rows["median"], color="black", linewidth=0.9, label="shared"
+        )

@@ -1,6 +1,7 @@
 """The look that all plots share."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayes_rt.errors import InputError
+from bayes_rt.reading.columns.places import WHOLE
 from bayes_rt.writing.files import written_atomically
 from bayes_rt.writing.text import printable
 
@@ -25,6 +27,22 @@ WIDTH, DPI = 9, 130
 class Title(NamedTuple):
     text: str
     converged: bool = True
+
+
+class _Dates(mdates.ConciseDateFormatter):
+    """Matplotlib's note under the axis is of the last tick, which may lie in the next year."""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        labels = super().format_ticks(values)
+        low, high = self.axis.get_view_interval() if self.axis else (-math.inf, math.inf)
+        first = next((n for n, value in enumerate(values) if low <= value <= high), None)
+        if first is not None and not re.fullmatch(r"\d{4}", labels[first]):
+            month = not re.search("[A-Za-z]", labels[first])
+            labels[first] += mdates.num2date(values[first]).strftime("\n%b %Y" if month else "\n%Y")
+        return labels
+
+    def get_offset(self) -> str:
+        return ""
 
 
 def _pyplot() -> Any:
@@ -72,7 +90,7 @@ def thin_grid(panels: list[Axes]) -> None:
         panel.set_xlim(min(starts), max(ends))
         locator = mdates.AutoDateLocator(minticks=2, maxticks=5)
         panel.xaxis.set_major_locator(locator)
-        panel.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+        panel.xaxis.set_major_formatter(_Dates(locator))
         panel.tick_params(labelsize=8)
         panel.set_ylabel("")
 
@@ -104,7 +122,7 @@ def tidy(axes: Axes, label: str, dated: bool = True) -> None:
     if dated:
         locator = mdates.AutoDateLocator()
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+        axes.xaxis.set_major_formatter(_Dates(locator))
 
 
 def band(
@@ -123,6 +141,19 @@ def set_title(axes: Axes, title: Title, size: float = 11) -> None:
 def set_small_title(panel: Axes, label: str) -> None:
     """Over a panel of a grid."""
     set_title(panel, Title(label), min(max(_TITLE_WIDTH / len(label or " "), 6), 11))
+
+
+def shown_name(region: str, count_name: str = "cases") -> str:
+    """A file without regions has none to show."""
+    return f"Reported {count_name}" if region == WHOLE else region
+
+
+def centred(rows: pd.DataFrame) -> pd.DataFrame:
+    """With `end` moved to the middle of each period, where it is drawn."""
+    if "start" not in rows:
+        return rows
+    early = pd.to_timedelta((rows["end"] - rows["start"]).dt.days // 2, "D")
+    return rows.assign(start=rows["start"] - early, end=rows["end"] - early)
 
 
 def to_middle(days: int) -> pd.Timedelta:

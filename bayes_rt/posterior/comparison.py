@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from bayes_rt.estimators import estimate
 from bayes_rt.plots.comparison import plot_beside_nash
-from bayes_rt.plots.style import Title
+from bayes_rt.plots.style import Title, shown_name
 from bayes_rt.posterior.result import Fit
 
 
@@ -15,7 +15,7 @@ def plot_comparison(
 ) -> Sequence[Axes]:
     """Two panels: the daily counts that `nash` interpolates, and its R beside the fit's.
 
-    Both estimates stand on the last day that they cover.
+    Both estimates stand at the middle of the days that they cover.
 
     Parameters
     ----------
@@ -40,5 +40,7 @@ def plot_comparison(
     window = {"start": ours["start"].iloc[0], "end": ours.index[-1]}
     nash = estimate(fit.counts, "nash", serial_interval=fit.serial_interval, level=level, **window)
     daily = fit.counts.reports.set_index("end")["count"] if fit.counts.period == "day" else None
-    title = Title(f"{fit.region}\nSerial interval: {fit.serial_interval}", fit.converged)
+    title = Title(
+        f"{shown_name(fit.region)}\nSerial interval: {fit.serial_interval}", fit.converged
+    )
     return plot_beside_nash(ours, nash.summary().set_index("date"), daily, level, title, axes)

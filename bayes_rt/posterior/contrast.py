@@ -1,5 +1,6 @@
 """Mean R in one span of dates against another."""
 
+import warnings
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ Span: TypeAlias = tuple[Day, Day] | Day
 FIGURES = (
     *("ratio", "lower", "upper", "p_fall"),
     *("R_before", "R_after", "periods_before", "periods_after", "converged"),
+    *("before_start", "before_end", "after_start", "after_end"),
 )
 
 
@@ -31,6 +33,8 @@ def compare(posterior: Posterior, before: Span, after: Span, level: float) -> pd
         *(ratio, lower, upper, float(np.mean(later < earlier))),
         *(float(np.median(earlier)), float(np.median(later)), int(first.sum()), int(second.sum())),
         has_converged(posterior.mixing),
+        *_days_of(posterior, first),
+        *_days_of(posterior, second),
     )
     return pd.Series(figures, list(FIGURES), name=posterior.region, dtype=object)
 
@@ -52,4 +56,18 @@ def _periods_in(posterior: Posterior, span: Span, name: str) -> Bools:
             f"No period with an estimate ends from {first.date()} to {last.date()} (`{name}`). "
             f"Their last days run from {ends.min().date()} to {ends.max().date()}."
         )
+    used = _days_of(posterior, within.to_numpy())
+    starts_inside = first > used[0] and first != last
+    if starts_inside or ((rows["start"] <= last) & (rows["end"] > last) & sound).any():
+        warnings.warn(
+            f"`{name}` cuts through a week, so the whole weeks from {used[0].date()} to "
+            f"{used[1].date()} were used. Fit by day, or choose week_ends, to meet your dates.",
+            stacklevel=4,
+        )
     return within.to_numpy()
+
+
+def _days_of(posterior: Posterior, periods: Bools) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and the last that they cover."""
+    rows = posterior.ensemble.rows.iloc[posterior.ensemble.modelled[periods]]
+    return rows["start"].iloc[0], rows["end"].iloc[-1]

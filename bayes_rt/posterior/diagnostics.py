@@ -75,7 +75,8 @@ def diagnostics_table(posterior: Posterior) -> pd.DataFrame:
 
     table, coords = posterior.mixing.copy(), posterior.ensemble.middle.coords
     errors, labels = [], []
-    for name, values in posterior.draws.items():
+    for name in table.index.unique("variable"):
+        values = posterior.draws[name]
         fits = np.split(values, len(posterior.ensemble.members))
         variances = [array_stats.mcse(_by_position(fit), method="mean") ** 2 for fit in fits]
         errors.append(np.sqrt(np.mean(variances, axis=0) / len(fits)))

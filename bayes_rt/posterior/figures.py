@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bayes_rt.counts.dates import DAYS_IN
+from bayes_rt.counts.dates import DAYS_IN, Day, as_day
 from bayes_rt.errors import InputError
 from bayes_rt.plots.convergence import plot_convergence
 from bayes_rt.plots.fan import plot_fans
-from bayes_rt.plots.fit import plot_fit
+from bayes_rt.plots.fit import Extras, plot_fit
 from bayes_rt.plots.several import plot_several
-from bayes_rt.plots.style import Title
+from bayes_rt.plots.style import Title, shown_name
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
@@ -21,9 +21,12 @@ from bayes_rt.posterior.traces import CHAINS, log_posterior_paths
 
 
 def title_of(posterior: Posterior) -> Title:
-    return Title(
-        f"{posterior.region}\n{_basis(posterior.settings)}", has_converged(posterior.mixing)
-    )
+    text = f"{_name(posterior)}\n{_basis(posterior.settings)}"
+    return Title(text, has_converged(posterior.mixing))
+
+
+def _name(posterior: Posterior) -> str:
+    return shown_name(posterior.region, posterior.settings.count_name)
 
 
 def title_of_several(settings: Sequence[Settings], level: float, pooled: bool = False) -> str:
@@ -40,11 +43,23 @@ def _basis(settings: Settings) -> str:
 
 
 def fit_figure(
-    posterior: Posterior, level: float, ahead: pd.DataFrame | None, axes: Sequence[Axes] | None
+    posterior: Posterior,
+    level: float,
+    ahead: pd.DataFrame | None,
+    axes: Sequence[Axes] | None,
+    inner: Sequence[float] = (),
+    events: Mapping[str, Day] | None = None,
 ) -> list[Axes]:
     table, title = flagged_summary(posterior, level), title_of(posterior)
     settings = posterior.settings
-    return plot_fit(table, ahead, level, title, axes, settings.breakpoints, settings.count_name)
+    if not isinstance(events, Mapping | None):
+        raise InputError('events goes from labels to dates, as in {"lockdown": "2020-10-30"}.')
+    extras = Extras(
+        settings.breakpoints,
+        {str(label): as_day(day, "event") for label, day in (events or {}).items()},
+        {own: flagged_summary(posterior, own) for own in inner},
+    )
+    return plot_fit(table, ahead, level, title, axes, extras, settings.count_name)
 
 
 def regions_figure(
@@ -79,5 +94,5 @@ def convergence_figure(
 ) -> Axes:
     paths, tuned = log_posterior_paths(posterior, iterations, rng)
     sampler = posterior.settings.sampler
-    title = f"{posterior.region}: {sampler}, mean of {CHAINS} chains from each start"
+    title = f"{_name(posterior)}: {sampler}, mean of {CHAINS} chains from each start"
     return plot_convergence(paths, tuned, title, axes)

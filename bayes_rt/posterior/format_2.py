@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from bayes_rt.posterior.saved_inputs import Flat
+from bayes_rt.models.own_priors import OwnPriors
+from bayes_rt.posterior.saved_inputs import Flat, flattened
 from bayes_rt.renewal.infectiousness import lagged
 
 _NOISE_PRIOR, _TURN_PRIOR, _DRIFT, _FLOOR = (math.log(0.003), 1.5), (2.0, 2.0), 0.35, 0.3
@@ -75,6 +76,7 @@ def _latent(saved: Flat) -> Flat:
         "holidays.prior_sd": np.zeros(0),
         "holidays.own_variance": 0.0,
         **dict.fromkeys(("history.day", "history.level", "history.variance"), np.zeros(0)),
+        **flattened(OwnPriors.of({}), "own_priors."),
         "effects.names": (),
         "effects.scale": np.zeros(0),
         "effects.prior_sd": np.zeros(0),

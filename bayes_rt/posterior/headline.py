@@ -27,6 +27,8 @@ def headline(posterior: Posterior, level: float) -> str:
         f"{when.capitalize()} {latest['end']:%Y-%m-%d}, R was {latest['median']:.2f} "
         f"({level * 100:g}% interval {latest['lower']:.2f} to {latest['upper']:.2f})"
     )
+    if posterior.settings.prior_only:
+        return f"{sentence} under the prior alone: this is no estimate."
     if ending := _ending(posterior, summary):
         clauses = [ending] + [_HOLIDAY] * near_holiday(summary, last["end"])
     else:

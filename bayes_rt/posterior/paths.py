@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.common.levels import interval_ends
+from bayes_rt.counts.flags import Flag, has
 from bayes_rt.errors import InputError
 from bayes_rt.models import Draws
 from bayes_rt.posterior.diagnostics import has_converged
@@ -31,6 +32,7 @@ class Paths:
     fitted: Draws
     ahead: Draws
     doubts: tuple[str, ...] = ()
+    mostly_prior: pd.DatetimeIndex | None = None  # with a delay, the ends of such periods
 
     @classmethod
     def of(cls, posterior: Posterior, periods: int, rng: np.random.Generator) -> Self:
@@ -43,6 +45,7 @@ class Paths:
             ahead["count"] = found.count.reshape(shape)
             doubts = found.doubts
         kept, names = ensemble.estimated, [name for name in ("R", "true_count") if name in draws]
+        uncounted = ensemble.rows["end"][has(ensemble.rows["flags"], Flag.UNCOUNTED)]
         return cls(
             region=posterior.region,
             last=ensemble.rows["end"].iloc[-1],
@@ -52,6 +55,7 @@ class Paths:
             fitted={name: draws[name][..., kept] for name in names},
             ahead=ahead,
             doubts=doubts,
+            mostly_prior=pd.DatetimeIndex(uncounted) if posterior.settings.delay else None,
         )
 
     @property
@@ -105,7 +109,7 @@ class Paths:
             name: np.dstack([self.fitted.get(name, before), self.ahead.get(name, after)]).ravel()
             for name in self.fitted | self.ahead
         }
-        return pd.DataFrame(columns, index).reset_index()
+        return self._marked(pd.DataFrame(columns, index).reset_index())
 
     def quantiles(self, q: ArrayLike) -> pd.DataFrame:
         """The table of `Fit.quantiles`."""
@@ -124,7 +128,13 @@ class Paths:
             horizon=(table["end"] - self.last).dt.days // self.days,
             converged=self.converged,
         )
-        return table[["region", "end", "horizon", "quantity", "quantile", "value", "converged"]]
+        shown = ["region", "end", "horizon", "quantity", "quantile", "value", "converged"]
+        return self._marked(table[shown])
+
+    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self.mostly_prior is None:
+            return table
+        return table.assign(mostly_prior=table["end"].isin(self.mostly_prior))
 
 
 def checked_probabilities(q: ArrayLike) -> Floats:

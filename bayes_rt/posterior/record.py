@@ -1,6 +1,8 @@
 """`Posterior`: what a fit found, with all that it rests on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -36,6 +38,7 @@ class Posterior:
     sweeps: int  # between two kept draws
     fingerprint: str
     pool: Membership | None = None
+    added: Mapping[str, Any] = field(default_factory=dict)  # by the user to `idata`: data by group
     summaries: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)  # by level
 
     @property

@@ -1,17 +1,19 @@
 """`Fit`: what users hold."""
 
-import html
 import os
 import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayes_rt.common.arrays import Seed
+from bayes_rt.common.levels import checked_levels
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day
 from bayes_rt.errors import InputError
@@ -21,20 +23,25 @@ from bayes_rt.posterior import (
     diagnostics,
     effects,
     headline,
+    methods,
     outbreak_end,
+    own_draws,
     prediction,
+    priors,
     summary,
 )
 from bayes_rt.posterior.hubverse import Submission
 from bayes_rt.posterior.paths import HUB_LEVELS, Paths
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.reading.columns.places import WHOLE
 from bayes_rt.reading.formats.containers import TableSource
+from bayes_rt.reading.inputs import DOUBTS_OF_TOTALS
+from bayes_rt.wording import worded
 from bayes_rt.writing.files import written_atomically
+from bayes_rt.writing.markup import as_html
 from bayes_rt.writing.text import printable
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from matplotlib.axes import Axes
 
 
@@ -84,11 +91,19 @@ class Fit:
     def notes(self) -> tuple[str, ...]:
         """What was done about late reports, any departure from the model's rules, and warnings."""
         warning = diagnostics.convergence_warning(self._posterior)
-        return (*self._posterior.ensemble.notes, *([warning] if warning else []))
+        doubts = [note for note in self.counts.notes if note in DOUBTS_OF_TOTALS]
+        return tuple(
+            map(worded, (*doubts, *self._posterior.ensemble.notes, *filter(None, [warning])))
+        )
+
+    @property
+    def priors(self) -> pd.DataFrame:
+        """Each `prior`, its `median`, its 95% interval's `lower` and `upper`, and its `meaning`."""
+        return priors.priors_table(self._posterior)
 
     @cached_property
     def idata(self) -> Any:
-        """The draws, sampler statistics and data, in the form that the installed ArviZ takes."""
+        """The draws and data for ArviZ, with replicas of the counts and the log densities."""
         from bayes_rt.posterior.groups import to_idata
 
         return to_idata(self._posterior)
@@ -107,13 +122,17 @@ class Fit:
             )
         return self._posterior.model.graph(inputs, True)
 
-    def summary(self, level: float | None = None) -> pd.DataFrame:
+    def summary(
+        self, level: float | None = None, *, interval: Literal["eti", "hdi"] = "eti"
+    ) -> pd.DataFrame:
         """One row for each period, with the columns of `bayes-rt fit --format csv`.
 
         Parameters
         ----------
         level : float, optional
             Of the intervals. By default, the fit's own.
+        interval : {"eti", "hdi"}
+            Equal-tailed intervals, or those of highest density, which are the narrowest.
 
         Returns
         -------
@@ -134,7 +153,7 @@ class Fit:
         >>> print(f"{latest['median']:.1f}", latest["trend"])
         0.8 declining
         """
-        return summary.summarise(self._posterior, self._level(level))
+        return summary.summarise(self._posterior, self._level(level), interval)
 
     def headline(self, level: float | None = None) -> str:
         """One plain sentence about the latest period.
@@ -183,6 +202,71 @@ class Fit:
         True
         """
         return diagnostics.diagnostics_table(self._posterior)
+
+    def sensitivity(self) -> pd.DataFrame:
+        """How far R moves when each prior is made weaker or stronger, and whether the counts agree.
+
+        Each prior is raised to the powers 0.8 and 1.25, by reweighting the draws.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `prior`. `R_shift` is the largest move of any period's mean R, and
+            `R_shift_sd` that in posterior sds. `width_change` is the relative change in R's sd.
+            `conflict` is a normal score of how far the counts pull the variable from its prior.
+            The `verdict` says all this in words.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> fit = rt.fit(rt.datasets.fetch("example"), seed=1)
+        >>> fit.sensitivity()["verdict"].unique().tolist()
+        ['R hardly depends on it']
+        """
+        self._warn_unless_converged()
+        return priors.sensitivity(self._posterior)
+
+    def methods(self) -> str:
+        """A paragraph for a paper, which says what this fit assumed and how it was sampled.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> fit = rt.fit(rt.datasets.fetch("example"), seed=1)
+        >>> print(fit.methods())
+        We estimated the reproduction number R for each week from 2024-09-02 to 2025-03-23, ...
+        """
+        return methods.methods(self._posterior)
+
+    def with_posterior(self, idata: Any) -> "Fit":
+        """The same fit with your own draws, to summarise, plot and project.
+
+        Parameters
+        ----------
+        idata : arviz.InferenceData or xarray.DataTree
+            From `pm.sample`, on this fit's model or on an extension of it.
+
+        Returns
+        -------
+        Fit
+
+        Raises
+        ------
+        InputError
+            If the draws are of other counts, other periods or another model.
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> fit = rt.fit(rt.datasets.fetch("example"), seed=1)
+        >>> fit.with_posterior(fit.idata).summary().equals(fit.summary())
+        True
+        """
+        return Fit(own_draws.with_draws(self._posterior, idata))
 
     def effects(self, level: float | None = None) -> pd.DataFrame:
         """What each breakpoint and covariate did to R, beside its trend.
@@ -400,7 +484,8 @@ class Fit:
         Returns
         -------
         pandas.Series
-            Also `R_before`, `R_after`, `periods_before`, `periods_after` and `converged`.
+            Also `R_before`, `R_after`, `periods_before`, `periods_after` and `converged`; and the
+            days that were used, in `before_start`, `before_end`, `after_start` and `after_end`.
 
         Examples
         --------
@@ -441,7 +526,13 @@ class Fit:
         return prediction.predictive_check(self._posterior, self._level(level), self._rng(seed))
 
     def plot(
-        self, axes: "Sequence[Axes] | None" = None, *, project: int = 0, level: float | None = None
+        self,
+        axes: "Sequence[Axes] | None" = None,
+        *,
+        project: int = 0,
+        level: float | Sequence[float] | None = None,
+        events: Mapping[str, Day] | None = None,
+        log: bool = False,
     ) -> "list[Axes]":
         """Counts above R and its interval, on two axes, with `project` periods of forecast.
 
@@ -451,8 +542,12 @@ class Fit:
             Two panels to draw on. By default, a new figure.
         project : int
             Periods ahead.
-        level : float, optional
-            Of the intervals. By default, the fit's own.
+        level : float or list of float, optional
+            Of the intervals. By default, the fit's own. Several give nested bands.
+        events : dict, optional
+            From labels to dates, which are drawn as lines.
+        log : bool
+            Draw the counts on a log scale.
 
         Returns
         -------
@@ -465,10 +560,15 @@ class Fit:
         >>> counts, R = fit.plot(project=2)
         >>> R.figure.savefig("R.png")
         """
+        from bayes_rt.plots.fit import show_on_log_scale
         from bayes_rt.posterior.figures import fit_figure
 
-        ahead = self._paths(project).fan(self._level(level)) if project else None
-        return fit_figure(self._posterior, self._level(level), ahead, axes)
+        *inner, outer = checked_levels(self._posterior.settings.level if level is None else level)
+        ahead = self._paths(project).fan(outer) if project else None
+        panels = fit_figure(self._posterior, outer, ahead, axes, inner, events)
+        if log:
+            show_on_log_scale(panels[0])
+        return panels
 
     def plot_predictive_check(
         self, axes: "Axes | None" = None, *, level: float | None = None
@@ -497,7 +597,9 @@ class Fit:
 
         check = self.predictive_check(level)
         title, name = title_of(self._posterior), self._posterior.settings.count_name
-        return plot_predictive_check(check, self._level(level), title, axes, name)
+        return plot_predictive_check(
+            check, self._level(level), title, axes, name, self._posterior.ensemble.days
+        )
 
     def plot_convergence(
         self, axes: "Axes | None" = None, *, iterations: int | None = None, seed: Seed = None
@@ -535,6 +637,8 @@ class Fit:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load` and `arviz.from_netcdf` open.
 
+        It keeps any groups and variables that you have added to `idata`.
+
         Parameters
         ----------
         path : str or path
@@ -546,10 +650,13 @@ class Fit:
         >>> fit = rt.fit(rt.datasets.fetch("example"), seed=1)
         >>> fit.save("fit.nc")
         """
-        from bayes_rt.posterior import storage
+        from bayes_rt.posterior import groups, storage
 
+        posterior = self._posterior
+        if "idata" in vars(self):
+            posterior = replace(posterior, added=groups.added_to(self.idata, posterior))
         with written_atomically(path) as draft:
-            draft.write_bytes(storage.to_bytes(self._posterior))
+            draft.write_bytes(storage.to_bytes(posterior))
 
     def _level(self, level: float | None) -> float:
         return self._posterior.settings.level if level is None else level
@@ -572,25 +679,17 @@ class Fit:
 
     def _description(self) -> list[str]:
         settings = self._posterior.settings
-        basis = f"{self.region}: {settings.model} model, {settings.basis}."
-        return [
-            printable(line) for line in (basis, self.headline(), *self.notes, *self.counts.notes)
-        ]
+        basis = f"{settings.model} model, {settings.basis}."
+        basis = f"The {basis}" if self.region == WHOLE else f"{self.region}: {basis}"
+        lines = basis, self.headline(), *self.notes, *map(worded, self.counts.notes)
+        return [printable(line) for line in dict.fromkeys(lines)]
 
     def __repr__(self) -> str:
         return "\n".join(self._description())
 
     def _repr_html_(self) -> str:
         shown = ["end", "count", "median", "lower", "upper", "p_growing", "trend", "note"]
-        table = self.summary()[shown].tail(6)
-        return "".join(
-            f"<p>{html.escape(line)}</p>" for line in self._description()
-        ) + table.to_html(
-            index=False,
-            na_rep="",
-            float_format="{:.2f}".format,
-            formatters={"count": "{:,.0f}".format},
-        )
+        return as_html(self._description(), self.summary()[shown].tail(6))
 
 
 def posterior_of(fit: Fit) -> Posterior:

@@ -1,6 +1,6 @@
 """`Settings`: what a fit was asked."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,13 +13,20 @@ from bayes_rt.counts.names import listed
 from bayes_rt.errors import InputError
 from bayes_rt.geography.population import Population, populations_of
 from bayes_rt.intervals import COVID_19, Delay, SerialInterval
-from bayes_rt.intervals.lags import restored
 from bayes_rt.models import MODELS, Priors, Request
 from bayes_rt.nowcasting.lateness import Lateness
 
 _CHOICES = {"model": MODELS, "period": ("week", "day"), "sampler": ("gibbs", "pgdual", "nuts")}
 _LEAST = {"chains": 1, "draws": 10, "tune": 0, "seed": 0}
-_OF_SOME_MODELS = ("delay", "breakpoints", "covariates", "dispersion", "holidays", "pool")
+_OF_SOME_MODELS = (
+    "delay",
+    "breakpoints",
+    "covariates",
+    "dispersion",
+    "holidays",
+    "pool",
+    "prior_only",
+)
 _OBJECTS: dict[str, Any] = {
     "serial_interval": SerialInterval,
     "delay": Delay,
@@ -63,6 +70,8 @@ class Settings:
     pool_by: str | None = None
     population: Population = None
     seasons: bool = True
+    prior_only: bool = False
+    target_accept: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -91,7 +100,9 @@ class Settings:
         self._check_served("samplers", self.sampler, f"has no such sampler. {self.sampler} serves")
         given = [name for name in _OF_SOME_MODELS if getattr(self, name)]
         for option in self.priors.given + given:
-            self._check_served("options", option, f"has no such option. {option} serves")
+            shown = "priors" if option == "laws" else option
+            self._check_served("options", option, f"has no such option. {shown} serves")
+        self._check_priors()
         if self.pool and self.sampler != "gibbs":
             raise InputError(
                 f"A pool is fitted by --sampler gibbs, not {self.sampler}. For NUTS, give the "
@@ -138,9 +149,9 @@ class Settings:
         effects = f"; with effects of {listed(self.effects, 4, str)}" * bool(self.effects)
         k = f"; dispersion {self.dispersion:g}" if self.dispersion else ""
         pooled = "; regions pooled" + f" by {self.pool_by}" * bool(self.pool_by)
-        return (
-            f"serial interval {self.serial_interval}{k}{pooled * self.pool}{by_infection}{effects}"
-        )
+        own = f"; own priors on {listed(self.priors.laws, 4, str)}" if self.priors.laws else ""
+        rest = pooled * self.pool + by_infection + effects + own + "; PRIOR ONLY" * self.prior_only
+        return f"serial interval {self.serial_interval}{k}{rest}"
 
     def of(self, counts: Counts) -> "Settings":
         """For the counts' one region."""
@@ -157,6 +168,19 @@ class Settings:
         covariates = self.covariates and self.covariates.without(name)
         return replace(self, breakpoints=breakpoints, covariates=covariates)
 
+    def _check_priors(self) -> None:
+        laws, accept = self.priors.laws or {}, self.target_accept
+        if accept is not None and not (self.sampler == "nuts" and 0 < accept < 1):
+            raise InputError("--target-accept lies between 0 and 1, and goes with --sampler nuts.")
+        if "clustering" in laws and self.dispersion:
+            raise InputError("dispersion sets the prior of clustering. Give one or the other.")
+        unusual = [name for name, law in laws.items() if not law.is_usual or law.family == "Normal"]
+        if self.pool and (unusual or self.prior_only):
+            raise InputError(
+                "A pool takes neither prior_only, nor priors of coefficients, nor any outside "
+                "their built-in families. Fit one region alone."
+            )
+
     def _check_served(self, kind: str, asked: str, wording: str) -> None:
         serving = [name for name, model in MODELS.items() if asked in getattr(model, kind)]
         if self.model not in serving:
@@ -165,14 +189,17 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in _OBJECTS}
-        plain = asdict(replace(self, covariates=None)) | {"breakpoints": list(self.breakpoints)}
+        plain = vars(self) | {
+            "breakpoints": list(self.breakpoints),
+            "priors": self.priors.to_dict(),
+        }
         return plain | {name: value.to_dict() for name, value in given.items() if value}
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Settings":
         """The inverse of `to_dict`, also after JSON has made its tuples lists."""
         given = {k: kind.from_dict(plain[k]) for k, kind in _OBJECTS.items() if plain.get(k)}
-        given["priors"] = Priors(**restored(plain["priors"]))
+        given["priors"] = Priors.from_dict(plain["priors"])
         given["breakpoints"] = tuple(plain.get("breakpoints", ()))
         given["holidays"] = checked_calendar(plain.get("holidays"))
         return cls(**plain | given)

@@ -4,8 +4,9 @@ Files of every earlier format must keep opening: change what is written only wit
 """
 
 import hashlib
+import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,9 @@ from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.flags import notes_of
 from bayes_rt.counts.revisions import Revisions
 from bayes_rt.errors import InputError
-from bayes_rt.models import Ensemble, model_named
+from bayes_rt.models import Draws, Ensemble, model_named
 from bayes_rt.posterior import format_1, format_2
-from bayes_rt.posterior.groups import arviz_groups, settings_text
+from bayes_rt.posterior.groups import arviz_groups, by_member, settings_text
 from bayes_rt.posterior.netcdf import opened, read_group, to_netcdf
 from bayes_rt.posterior.record import Membership, Posterior
 from bayes_rt.posterior.saved_inputs import from_saved, nested, to_saved
@@ -68,10 +69,16 @@ def to_bytes(posterior: Posterior) -> bytes:
         }
     if posterior.pool:
         details["pool"] = asdict(posterior.pool)
+    added = {f"added_{name}" if name in groups else name: name for name in posterior.added}
+    if added:
+        details["added"] = added
     attributes = {"settings": settings_text(posterior), "details": json.dumps(details)}
     attributes["checksum"] = _checksum(groups, attributes)
     versions = {"bayes_rt_format": FORMAT, "bayes_rt_version": __version__}
-    return to_netcdf(groups, versions | attributes)
+    file = io.BytesIO(to_netcdf(groups, versions | attributes))
+    for stored, name in added.items():
+        posterior.added[name].to_netcdf(file, mode="a", group=stored, engine="h5netcdf")
+    return file.getvalue()
 
 
 def read(path: Path) -> Posterior:
@@ -99,7 +106,11 @@ def from_bytes(content: bytes, name: str) -> Posterior:
             groups = {group: read_group(file[group]) for group in _CHECKED if group in file}
         if _checksum(groups, attributes) != attributes["checksum"]:
             raise ValueError("its contents do not match their checksum")
-        return _posterior(groups, attributes)
+        added = {
+            name: xr.load_dataset(io.BytesIO(content), group=stored, engine="h5netcdf")
+            for stored, name in json.loads(attributes["details"]).get("added", {}).items()
+        }
+        return replace(_posterior(groups, attributes), added=added)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage through many kinds of error
@@ -117,14 +128,18 @@ def _posterior(groups: dict[str, xr.Dataset], attributes: dict[str, Any]) -> Pos
         changes, as_of = _to_table(groups["revisions"]), pd.Timestamp(kept["as_of"])
         changes.insert(0, "region", details["region"])
         revisions = Revisions(changes, DAYS_IN[period], as_of, kept["sparse"], kept["max_delay"])
+    variables = model_named(settings.model, settings.pool).variables
+
+    def drawn(group: str) -> Draws:
+        members = details["members"] if version >= 3 else 1
+        return {str(k): by_member(own.to_numpy(), members) for k, own in groups[group].items()}
+
     return Posterior(
         counts=Counts(reports, period, last_day, notes, details.get("line_list", False), revisions),
         settings=settings,
         ensemble=_ensemble(version, settings, groups, details),
-        draws={str(name): values.to_numpy() for name, values in groups["posterior"].items()},
-        statistics={
-            str(name): values.to_numpy() for name, values in groups["sample_stats"].items()
-        },
+        draws={name: own for name, own in drawn("posterior").items() if name in variables},
+        statistics=drawn("sample_stats"),
         mixing=_to_table(groups["mixing"]).set_index(["variable", "position"]),
         sweeps=details["sweeps"],
         fingerprint=details["fingerprint"],

@@ -1,13 +1,16 @@
 """The table of a fit."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from bayes_rt.common.arrays import Floats, Ints
-from bayes_rt.common.levels import interval_ends
-from bayes_rt.counts.flags import Flag, has, notes_of
+from bayes_rt.common.levels import equal_tailed, interval_ends, narrowest
+from bayes_rt.counts.flags import LEAST_COUNTED, Flag, has, notes_of
 from bayes_rt.counts.imports import held_up_by_imports
-from bayes_rt.models.latent.infections import LEAST_COUNTED
+from bayes_rt.errors import InputError
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.renewal import growth_rate
@@ -19,11 +22,20 @@ COLUMNS = (
 )
 TRENDS = ("declining", "likely declining", "not changing", "likely growing", "growing")
 _TREND_EDGES = (0.10, 0.25, 0.75, 0.90)
+_INTERVALS = {"eti": equal_tailed, "hdi": narrowest}
+Ends = Callable[[Floats], Floats]
 _REBOUND = pd.Timedelta(days=7)
 
 
-def summarise(posterior: Posterior, level: float) -> pd.DataFrame:
-    return flagged_summary(posterior, level).drop(columns=["flags", "figure"])
+def summarise(posterior: Posterior, level: float, interval: str = "eti") -> pd.DataFrame:
+    if interval not in _INTERVALS:
+        raise InputError(f"interval must be 'eti' or 'hdi', not {interval!r}.")
+    table = (
+        flagged_summary(posterior, level)
+        if interval == "eti"
+        else _summary(posterior, level, interval)
+    )
+    return table.drop(columns=["flags", "figure"])
 
 
 def flagged_summary(posterior: Posterior, level: float) -> pd.DataFrame:
@@ -34,10 +46,11 @@ def flagged_summary(posterior: Posterior, level: float) -> pd.DataFrame:
     return posterior.summaries[level].copy()
 
 
-def _summary(posterior: Posterior, level: float) -> pd.DataFrame:
+def _summary(posterior: Posterior, level: float, interval: str = "eti") -> pd.DataFrame:
     ensemble, settings = posterior.ensemble, posterior.settings
     R = posterior.pooled()["R"]
-    lower, median, upper = np.quantile(R, interval_ends(level), axis=0)
+    ends_of = partial(_INTERVALS[interval], level=level)
+    lower, median, upper = ends_of(R)
     growing, rate = (R > 1).mean(axis=0), _growth_rate(posterior)
     mixing = posterior.mixing.loc["R"]
     with np.errstate(divide="ignore"):
@@ -72,15 +85,34 @@ def _summary(posterior: Posterior, level: float) -> pd.DataFrame:
         note=notes_of(flags, rows["figure"].to_numpy(), ensemble.days),
         flags=flags,
         figure=rows["figure"],
-    ).join([_true_counts(posterior, level), rows.filter(["completeness", "share_counted"])])
+    ).join(
+        [
+            _true_counts(posterior, ends_of),
+            rows.filter(["completeness", "share_counted"]),
+            _growth_interval(posterior, ends_of),
+        ]
+    )
 
 
-def _true_counts(posterior: Posterior, level: float) -> pd.DataFrame:
+def _growth_interval(posterior: Posterior, ends_of: Ends) -> pd.DataFrame:
+    """Each draw's rate is read off a curve, which is far quicker than solving for it."""
+    rates, ensemble = [], posterior.ensemble
+    for inputs, draws in posterior.by_member():
+        log_R = np.log(draws["R"].clip(min=1e-300))
+        low, high = np.arcsinh([10 * log_R.min(), 10 * log_R.max()])
+        grid = np.sinh(np.linspace(low, high, 400)) / 10
+        rates.append(np.interp(log_R, grid, growth_rate(np.exp(grid), inputs.lags)))
+    lower, _, upper = ends_of(np.concatenate(rates)) / posterior.model.lag_days
+    table = pd.DataFrame({"growth_lower": lower, "growth_upper": upper}, ensemble.modelled)
+    return table[ensemble.estimated]
+
+
+def _true_counts(posterior: Posterior, ends_of: Ends) -> pd.DataFrame:
     """Their columns, if the model has them. A period with no R may have only a guess."""
     ensemble, draws = posterior.ensemble, posterior.pooled()
     if "true_count" not in draws:
         return pd.DataFrame()
-    lower, median, upper = np.quantile(draws["true_count"], interval_ends(level), axis=0)
+    lower, median, upper = ends_of(draws["true_count"])
     columns = {"true_median": median, "true_lower": lower, "true_upper": upper}
     table = pd.DataFrame(columns, ensemble.modelled)
     return table[ensemble.rows["estimated"].to_numpy()[ensemble.modelled]]
@@ -115,5 +147,6 @@ def flags_of(posterior: Posterior) -> Ints:
     """Each row's flags, with the posterior's verdicts."""
     ensemble = posterior.ensemble
     flags = ensemble.rows["flags"].to_numpy(copy=True)
-    flags[ensemble.modelled] |= posterior.model.verdicts(ensemble.middle, posterior.pooled())
+    if not posterior.settings.prior_only:
+        flags[ensemble.modelled] |= posterior.model.verdicts(ensemble.middle, posterior.pooled())
     return flags

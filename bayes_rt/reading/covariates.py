@@ -9,7 +9,7 @@ from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.counts import limits
 from bayes_rt.counts.covariates import EVERY_REGION, Covariates
 from bayes_rt.counts.names import listed, quoted
-from bayes_rt.errors import InputError
+from bayes_rt.errors import InputError, as_written
 from bayes_rt.reading import words
 from bayes_rt.reading.columns.places import place_columns
 from bayes_rt.reading.dates.parsing import Dates
@@ -55,9 +55,9 @@ def _dated(table: Table, notes: list[str]) -> tuple[Table, Dates]:
     try:
         dated = dates_in_rows(table, Options(far_dates="keep"), heard)
     except InputError as error:
-        if "--" not in str(error):
+        if "--" not in as_written(error):
             raise
-        cause = str(error).replace("?", ".").partition(". ")[0].rstrip(".")
+        cause = as_written(error).replace("?", ".").partition(". ")[0].rstrip(".")
         raise InputError(f"{cause}. Give one column of dates, such as 2024-03-31.") from error
     table, dates = dated
     notes += [re.sub(r" \(--.*?\)", "", note) for note in heard if "--date-column" not in note]

@@ -20,6 +20,9 @@ from bayes_rt.reading.reader import read_counts
 CountsSource: TypeAlias = Counts | TableSource | np.ndarray
 READING_OPTIONS = frozenset(inspect.signature(read_counts).parameters) - {"source"}
 _USERS_CALL = 4  # frames up from a warning here
+_DIFFERENCED = "The counts are running totals: took their differences (cumulative=False)."
+_SELDOM_FALL = "The counts seldom fall. They were taken as new cases: say which with cumulative=."
+DOUBTS_OF_TOTALS = _DIFFERENCED, _SELDOM_FALL
 _FEWEST_RISES, _MOST_FALLS = 10, 0.15
 
 
@@ -102,11 +105,11 @@ def _as_new_cases(counts: Counts, cumulative: bool | None) -> Counts:
     with suppress(*[InputError] * (cumulative is None)):
         read = read_counts(table[["region", "date", "value"]], cumulative=cumulative, **columns)
         if read.reports["count"].sum() != counts.reports["count"].sum():
-            note = "The counts are running totals: took their differences (cumulative=False)."
+            note = _DIFFERENCED
             if cumulative is None:
                 warnings.warn(note, stacklevel=_USERS_CALL)
             return replace(read, notes=(note,))
-    note = "The counts seldom fall. They were taken as new cases: say which with cumulative=."
+    note = _SELDOM_FALL
     warnings.warn(note, stacklevel=_USERS_CALL)
     return replace(counts, notes=(note,))
 

@@ -49,6 +49,11 @@ def offer_kernel(
     model.offered_form = OfferedForm({rv.name: rv for rv in model.free_RVs}, build)
 
 
+def offer_reader(path: Tensor, read: Callable[[pm.Model, Tensor], Form]) -> None:
+    """Have the step read the model about this path so. Its op is kept by `pm.do` and the like."""
+    path.owner.op.read_form = read
+
+
 def read_form(model: pm.Model, wanted: list[Tensor]) -> Form:
     """The form about the wanted path, or else the model's own. It owns all that is wanted."""
     free = {each: rv for rv in model.free_RVs for each in (rv, model.rvs_to_values[rv])}
@@ -56,7 +61,7 @@ def read_form(model: pm.Model, wanted: list[Tensor]) -> Form:
         if not any(variable is each for each in free):
             raise InputError(f"vars must hold free variables of the model, not {variable!r}.")
     wanted = [free[variable] for variable in wanted]
-    paths = [rv for rv in model.free_RVs if isinstance(rv.owner.op, LaplaceAR2RV)]
+    paths = [rv for rv in model.free_RVs if _reader_of(rv)]
     asked = [rv for rv in paths if rv in wanted]
     form = getattr(model, "offered_form", None)
     if asked or form is None:
@@ -68,8 +73,15 @@ def read_form(model: pm.Model, wanted: list[Tensor]) -> Form:
 
 def _about_path(model: pm.Model, paths: list[Tensor]) -> Form:
     if len(paths) != 1:
-        raise refusal(f"it needs one LaplaceAR2 vector, and found {len(paths)}")
+        raise refusal(
+            f"it needs one LaplaceAR2 vector, or one R of build_model, and found {len(paths)}"
+        )
     if paths[0].ndim != 1:
         raise refusal(f"{paths[0].name} is a batch of paths, and not one vector")
     with reading(f"the graph about {paths[0].name}"):
-        return read_direct_form(model, paths[0])
+        return _reader_of(paths[0])(model, paths[0])
+
+
+def _reader_of(rv: Tensor) -> Any:
+    op = rv.owner.op
+    return read_direct_form if isinstance(op, LaplaceAR2RV) else getattr(op, "read_form", None)

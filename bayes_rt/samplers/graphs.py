@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 from pytensor.compile.ops import ViewOp
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors, graph_inputs
-from pytensor.scalar import Identity, Mul, TrueDiv
+from pytensor.scalar import Add, Identity, Mul, Neg, Sub, TrueDiv
 from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.shape import SpecifyShape
 
@@ -133,6 +133,23 @@ def as_multiple(
     return None
 
 
-def _is_elementwise(op: Any, operation: type) -> bool:
+def is_linear(model: pm.Model, expression: Tensor, variable: Tensor) -> bool:
+    """Whether it is a constant matrix times the variable, plus terms that are free of it."""
+    if expression is variable or variable not in parents(model, [expression]):
+        return True
+    op, inputs = expression.owner.op, expression.owner.inputs
+    kind = type(getattr(op, "core_op", op)).__name__
+    random = [place for place, each in enumerate(inputs) if parents(model, [each])]
+    if _is_elementwise(op, Add | Sub | Neg | Identity):
+        allowed = True
+    elif _is_elementwise(op, Mul) or kind == "Dot":
+        allowed = len(random) == 1
+    else:
+        first_only = _is_elementwise(op, TrueDiv) or isinstance(op, ViewOp | SpecifyShape)
+        allowed = (first_only or kind in (*_PICKING, "Sum", "Alloc")) and random == [0]
+    return allowed and all(is_linear(model, each, variable) for each in inputs)
+
+
+def _is_elementwise(op: Any, operation: Any) -> bool:
     """A reduction has a `scalar_op` too."""
     return isinstance(op, Elemwise) and isinstance(op.scalar_op, operation)

@@ -23,8 +23,12 @@ class GibbsState(StepMethodState):
 
 
 class BlockGibbs(BlockedStep):
-    """A compiled block-Gibbs step for a `LaplaceAR2` path that is seen through `ScaledPoisson`.
+    """A compiled block-Gibbs step for the models of `build_model`, and for a `LaplaceAR2` path.
 
+    Of the default model it samples every variable, under any prior that is fixed, and with them the
+    user's own variables in which the `offset` is linear.
+
+    A `LaplaceAR2` path must be seen through `ScaledPoisson`.
     It samples R, and each of these that the model has with a fixed prior and no other use: Gamma
     factors of the rate (λ and a vector ψ), a Uniform(0, 1) damping ρ, and a term κ ω Φ in the
     scale, with κ LogNormal and ω InverseGamma. It leaves any other variable to other steps.

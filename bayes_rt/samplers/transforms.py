@@ -27,6 +27,7 @@ class Coordinates:
 
     def __init__(self, model: pm.Model, owned: dict[str, Tensor]) -> None:
         self.names = {name: model.rvs_to_values[rv].name for name, rv in owned.items()}
+        self._shapes = {name: (-1,) * rv.ndim for name, rv in owned.items()}
         self._transforms = dict[str, Transform]()
         for name, rv in owned.items():
             if (transform := transform_of(model, rv)) is None:
@@ -41,7 +42,7 @@ class Coordinates:
 
     def to_model(self, values: Point) -> dict[str, Any]:
         return {
-            self.names[name]: np.array(transform.forward(values[name]))
+            self.names[name]: np.array(transform.forward(values[name])).reshape(self._shapes[name])
             for name, transform in self._transforms.items()
         }
 

@@ -167,18 +167,34 @@ def walk_prior(
     rng: Generator,
 ) -> None:
     """Random walks of ln λ and logit ρ, with ψ integrated out."""
-    height = _log_density(prior, path, hyper[SMOOTHING], hyper[DAMPING])
+    height = walk_density(prior, path, hyper[SMOOTHING], hyper[DAMPING])
     for which, learned in ((SMOOTHING, prior.learns_smoothing), (DAMPING, prior.learns_damping)):
-        if not learned:
-            continue
-        step = steps[which] * rng.standard_normal()
-        smoothing = hyper[SMOOTHING] * math.exp(step) if which == SMOOTHING else hyper[SMOOTHING]
-        damping = shifted_damping(hyper[DAMPING], step) if which == DAMPING else hyper[DAMPING]
-        proposed_height = _log_density(prior, path, smoothing, damping)
-        accepted = accept(proposed_height - height, WALK, tally, rng)
-        steps[which] *= adaptation(gain, accepted, WALK_ACCEPTANCE)
-        if accepted:
-            hyper[SMOOTHING], hyper[DAMPING], height = smoothing, damping, proposed_height
+        if learned:
+            height = walk_one(prior, path, hyper, which, height, steps, gain, tally, rng)
+
+
+@inlined
+def walk_one(
+    prior: Prior,
+    path: Floats,
+    hyper: Floats,
+    which: int,
+    height: float,
+    steps: Floats,
+    gain: Floats,
+    tally: Tally,
+    rng: Generator,
+) -> float:
+    """One step from a place of this `walk_density`. Return that of where it ends."""
+    step = steps[which] * rng.standard_normal()
+    smoothing = hyper[SMOOTHING] * math.exp(step) if which == SMOOTHING else hyper[SMOOTHING]
+    damping = shifted_damping(hyper[DAMPING], step) if which == DAMPING else hyper[DAMPING]
+    proposed_height = walk_density(prior, path, smoothing, damping)
+    accepted = accept(proposed_height - height, WALK, tally, rng)
+    steps[which] *= adaptation(gain, accepted, WALK_ACCEPTANCE)
+    if accepted:
+        hyper[SMOOTHING], hyper[DAMPING], height = smoothing, damping, proposed_height
+    return height
 
 
 @inlined
@@ -205,7 +221,7 @@ def roughness(
 
 
 @compiled
-def _log_density(prior: Prior, path: Floats, smoothing: float, damping: float) -> float:
+def walk_density(prior: Prior, path: Floats, smoothing: float, damping: float) -> float:
     """As a density in ln λ and logit ρ."""
     rough = roughness(prior, path, smoothing, damping, PAD, len(path) - PAD)
     return log_hyperprior(prior, smoothing, damping) - rough

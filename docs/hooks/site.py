@@ -78,6 +78,8 @@ def notebook_files(path):
         parts.append(f"```python\n{source}\n```" if cell["cell_type"] == "code" else source)
         for output in cell.get("outputs", []):
             data = output.get("data") or {"text/plain": output["text"]}
+            if data.get("text/html") in ("", []):  # where a progress bar was
+                continue
             if "image/png" in data:
                 name = f"{path.stem}-{len(files)}.png"
                 files[f"notebooks/{name}"] = base64.b64decode("".join(data["image/png"]))

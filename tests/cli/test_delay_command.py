@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
+from bayes_rt.wording import at_the_command_line
 from bayes_rt.cli.options import Interval
 
 DAYS = [3, 5, 4, 7, 2, 6, 4, 9, 5, 3, 12, 6, 8, 5, 7]
@@ -74,7 +75,7 @@ def test_pairs_without_dates_outlive_the_commands_as_of(tmp_path):
 
 
 def test_advice_on_pairs_names_this_commands_options(pairs):
-    with pytest.raises(rt.InputError, match="--si-as-of must be a date"):
+    with at_the_command_line(), pytest.raises(rt.InputError, match="--si-as-of must be a date"):
         Interval(si_pairs=pairs, si_as_of="soon").build()
     pairs.write_text("a,b\n1,4\n2,7\n")
     with pytest.raises(rt.InputError, match="infector_onset and infectee_onset"):

@@ -39,5 +39,5 @@ def test_a_week_belongs_to_the_window_when_its_last_day_does():
 
 @pytest.mark.parametrize("end", ["01/02/2024", "soon", "2024-13-01", pd.NaT])
 def test_a_date_must_be_iso(end):
-    with pytest.raises(rt.InputError, match="--end must be a date"):
+    with pytest.raises(rt.InputError, match="`end` must be a date"):
         to_periods(DAYS, "week", end=end)

@@ -52,11 +52,11 @@ def test_two_waves_and_missing_reports_are_pointed_out():
 @pytest.mark.parametrize(
     ("counts", "population", "message"),
     [
-        (WAVE, 1000, "--population"),
-        (WAVE, np.nan, "--population"),
+        (WAVE, 1000, "`population`"),
+        (WAVE, np.nan, "`population`"),
         (WAVE * 0, 1e6, "rises"),
         (WAVE[:2], 1e6, "rises"),
-        (pd.DataFrame({"a": WAVE, "b": WAVE}), 1e6, "--region"),
+        (pd.DataFrame({"a": WAVE, "b": WAVE}), 1e6, "region_column="),
     ],
 )
 def test_bad_input(counts, population, message):

@@ -68,7 +68,7 @@ def test_a_total_of_regions_apart_warns_and_one_named_as_a_part_is_refused(apart
         apart.project(1, total="sum")
     with pytest.raises(rt.InputError, match="not the sum"):
         apart.project(1, total="a")
-    with pytest.raises(rt.InputError, match="needs --project"):
+    with pytest.raises(rt.InputError, match="needs `project`"):
         apart.quantiles(total="sum")
 
 

@@ -93,8 +93,8 @@ def test_a_fit_without_effects_has_an_empty_table(model, fit):
         ({"covariates": X[9:]}, "starts on 2024-01-10"),
         ({"covariates": X.to_frame().assign(y=np.nan)}, "'y' has no values"),
         ({"covariates": X.rename(STEP), "breakpoints": STEP}, "given twice"),
-        ({"covariates": X, "model": "robust"}, "covariates serves --model latent only"),
-        ({"breakpoints": STEP, "scale": 2}, "breakpoints serves --model latent only"),
+        ({"covariates": X, "model": "robust"}, "covariates serves model='latent' only"),
+        ({"breakpoints": STEP, "scale": 2}, "breakpoints serves model='latent' only"),
     ],
 )
 def test_one_clear_error(options, message):

@@ -111,7 +111,7 @@ def test_an_interrupt_is_never_passed_off_as_a_result(sampler):
         ({"model": "best"}, "robust or hebdo"),
         ({"model": "hebdo", "period": "day"}, "weekly"),
         ({"period": "day"}, "cannot give a daily R"),
-        ({"sampler": "pgdual"}, "hebdo only"),
+        ({"sampler": "pgdual"}, "'hebdo' only"),
         ({"chains": 0}, "chains"),
         ({"draws": 2.5}, "draws"),
         ({"draws": 100_000_000}, "draws is 100,000,000, over the limit"),

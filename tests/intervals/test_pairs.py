@@ -178,7 +178,7 @@ def test_doubtful_pairs_get_a_note(days, note):
         ([4, 5], {"family": "poisson"}, "no family 'poisson'"),
         ([4, 5], {"growth_rate": 14}, "per day"),
         ([4, 5], {"growth_rate": np.nan}, "per day"),
-        ([4, 5], {"level": 95}, "--level"),
+        ([4, 5], {"level": 95}, "`level`"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused(days, options, message):

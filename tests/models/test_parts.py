@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import bayes_rt as rt
 from bayes_rt.models.latent import assembly
+from bayes_rt.models.latent.pymc_graph import graph
 from bayes_rt.samplers.latent import LatentChain
 from tests.helpers import prepared
 
@@ -70,7 +71,7 @@ def with_other_priors(part, rng):
 
 def gap_in_density(inputs, rng):
     """How far the difference between the two is from a constant, over scattered points."""
-    model = assembly.graph(inputs, transformed=False)
+    model = graph(inputs, transformed=False)
     logp = model.compile_fn(model.logp(), mode=pytensor.Mode("py", None))
     gaps = []
     for point in assembly.starts(inputs, 4, rng):

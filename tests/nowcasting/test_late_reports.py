@@ -66,7 +66,7 @@ def test_incomplete_leaves_out_the_weeks_of_the_files_last_days():
 
 
 def test_counts_that_look_cut_short_are_warned_of_unless_said_to_be_complete():
-    with pytest.warns(UserWarning, match="--report-column, --reporting-delay or --incomplete"):
+    with pytest.warns(UserWarning, match="`report_column`, `reporting_delay` or incomplete=N"):
         assert "look cut short" in quick_fit(SO_FAR, **SHORT).headline()
     for options in ({"incomplete": 0}, {"end": "2024-02-25"}):
         assert "cut short" not in quick_fit(SO_FAR, **SHORT, **options).headline()
@@ -133,7 +133,7 @@ def test_a_batch_is_fitted_again_when_only_the_revisions_differ(tmp_path):
     [
         ({"incomplete": -1}, "0 or more"),
         ({"incomplete": 99}, "complete"),
-        ({"incomplete": 0, "reporting_delay": LATE}, "drop --reporting-delay"),
+        ({"incomplete": 0, "reporting_delay": LATE}, "drop `reporting_delay`"),
         ({"reporting_delay": 5}, "must be a Delay"),
         ({"reporting_delay": rt.Delay.gamma(150, 10)}, "reported"),
         ({"max_delay": 7}, "when each was reported"),

@@ -167,7 +167,7 @@ def test_bad_options_are_refused(options, message):
 
 
 def test_counts_without_revisions_are_refused():
-    with pytest.raises(rt.InputError, match="--report-column"):
+    with pytest.raises(rt.InputError, match="`report_column`"):
         rt.nowcast(rt.read_counts(rt.datasets.fetch("example")))
 
 

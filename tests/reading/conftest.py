@@ -4,6 +4,14 @@ import pandas as pd
 import pytest
 
 from bayes_rt import InputError, read_counts
+from bayes_rt.wording import at_the_command_line
+
+
+@pytest.fixture(autouse=True)
+def _advice_as_flags():
+    """These tests follow the reader's advice as it would be typed."""
+    with at_the_command_line():
+        yield
 
 
 def _stream(content):

@@ -28,6 +28,7 @@ from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.shared import SHARED_COLUMNS, shared_table
 from bayes_rt.posterior.summary import COLUMNS
+from bayes_rt.wording import worded
 from bayes_rt.writing.files import WriteError
 
 
@@ -84,7 +85,7 @@ class Batch:
     ) -> Iterator[tuple[Fit, bool]]:
         """Yield each fit as it is ready, and whether it is new or was found in the folder."""
         if jobs is not None and scheduler is not None:
-            warnings.warn("--jobs has no effect with --scheduler.", stacklevel=3)
+            warnings.warn(worded("--jobs has no effect with --scheduler."), stacklevel=3)
         jobs = cores_for(jobs, len(self.regions))
         if executor is not None and scheduler is not None:
             raise InputError("Give an executor or a scheduler, not both.")

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -20,6 +20,9 @@ from bayes_rt.posterior.hubverse import Submission
 from bayes_rt.posterior.paths import HUB_LEVELS, Paths
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.summary import supported
+from bayes_rt.wording import worded
+from bayes_rt.writing.markup import as_html
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -360,7 +363,7 @@ class Fits(Mapping[str, Fit]):
             raise InputError(f"{quoted(total)} has no forecast. {forecasts.missing[total]}")
         self._batch.warn_unless_converged(stacklevel=4)
         for doubt in forecasts.doubts():
-            warnings.warn(doubt, stacklevel=3)
+            warnings.warn(worded(doubt), stacklevel=3)
         return forecasts.joined(tables)
 
     def __getitem__(self, region: str) -> Fit:
@@ -383,3 +386,10 @@ class Fits(Mapping[str, Fit]):
         what += f" in {counted(len(pools), 'pool')}" * bool(pools)
         what += f" and {counted(len(totals), 'total')}" * bool(totals)
         return f"<Fits: {what}, {unconverged} not converged, {len(self.failures)} failed>"
+
+    def _repr_html_(self) -> str:
+        shown = ["region", "end", "count", "median", "lower", "upper", "trend", "converged", "note"]
+        latest = supported(self._summary).drop_duplicates("region", keep="last")[shown]
+        failures = (f"{name} failed: {reason}" for name, reason in self.failures.items())
+        head = f"{repr(self)[1:-1]}. The latest R of each; {self._settings.basis}."
+        return as_html([head, *islice(failures, 10)], latest)

@@ -6,15 +6,19 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from bayes_rt.common.signatures import with_options_of
 from bayes_rt.counts.names import listed
-from bayes_rt.inference.api import reading_options, settings_from
+from bayes_rt.inference.api import fit, reading_options, settings_from
 from bayes_rt.inference.parallel.batch import Batch, SavedFit
 from bayes_rt.inference.parallel.fits import Fits
 from bayes_rt.nowcasting.cut_short import CUT_SHORT
 from bayes_rt.posterior import Fit
+from bayes_rt.posterior.result import posterior_of
 from bayes_rt.reading.inputs import CountsSource, counts_from
+from bayes_rt.wording import worded
 
 
+@with_options_of(fit, but=("initvals",))
 def fit_regions(
     counts: CountsSource,
     *,
@@ -51,7 +55,7 @@ def fit_regions(
         Fits that are there already, of the same counts and settings, are kept; a pool only as a
         whole. The result then reads each fit from its file, and holds none in memory.
     progress : bool, optional
-        Show a progress bar; by default, only on a terminal.
+        Show a progress bar; by default, only on a terminal or in a notebook.
     **options
         As for `fit`, but for `initvals`.
 
@@ -81,13 +85,13 @@ def fit_regions(
     batch = Batch(read, settings, folder)
     kept: dict[str, Fit | SavedFit] = {}
     cut_short: list[str] = []
-    for fit, _ in batch.run(jobs, executor, scheduler, progress):
-        cut_short += [fit.region] * (CUT_SHORT in fit.notes)
-        kept[fit.region] = fit if folder is None else SavedFit.of(fit, folder)
+    for each, _ in batch.run(jobs, executor, scheduler, progress):
+        cut_short += [each.region] * (CUT_SHORT in posterior_of(each).ensemble.notes)
+        kept[each.region] = each if folder is None else SavedFit.of(each, folder)
     if failures := batch.failures():
         warnings.warn(f"{len(failures)} regions could not be fitted: see .failures.", stacklevel=2)
     if cut_short:
-        warnings.warn(f"{listed(sorted(cut_short))}: {CUT_SHORT}", stacklevel=2)
+        warnings.warn(f"{listed(sorted(cut_short))}: {worded(CUT_SHORT)}", stacklevel=2)
     batch.warn_unless_converged(stacklevel=3)
     in_order = {name: kept[name] for name in batch.regions if name in kept}
     return Fits(in_order, batch)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_rt.counts import Counts
-from bayes_rt.errors import InputError
+from bayes_rt.errors import InputError, as_written
 from bayes_rt.inference import limits
 from bayes_rt.inference.pipeline import (
     fingerprint,
@@ -48,7 +48,9 @@ def sample_pool(
             drafts[region] = _draft(counts, settings.of(counts))
         except Exception as error:  # whatever it is, it must not cost the other regions
             refused[region] = error
-    pool = Membership(name, list(drafts), {region: str(why) for region, why in refused.items()})
+    pool = Membership(
+        name, list(drafts), {region: as_written(why) for region, why in refused.items()}
+    )
     if len(drafts) > 1:
         return Outcome(_together(pool, identity, regions, drafts, settings, cores, bar), refused)
     posteriors = []
@@ -66,7 +68,7 @@ def pool_fingerprint(regions: Mapping[str, Counts], settings: Settings) -> str:
         try:
             own = fingerprint(periods_of(counts, settings), settings.of(counts))
         except InputError as error:
-            own = f"{region}: {error}"
+            own = f"{region}: {as_written(error)}"
         digest.update(own.encode(errors="replace"))
     return digest.hexdigest()
 

@@ -5,15 +5,20 @@
     Z_w    ~ log-normal about factor_w Σ_j shares_wj X_{w−j}               `observation`, `holidays`
 
 Each part holds its arrays and its priors, and gives its term of the PyMC model, its arrays for the
-kernel, and its simulation. `assembly` joins them. `preparation` builds them from the counts, with a
-guess at X that `pilot` improves.
+kernel, and its simulation. `assembly` joins them for the kernel, and `pymc_graph` for PyMC.
+`preparation` builds them from the counts, with a guess at X that `pilot` improves.
 """
 
-from bayes_rt.models.latent.assembly import LatentInputs, chain, graph, replicas, start_at, starts
+from bayes_rt.models.latent.assembly import chain, log_likelihood, replicas, start_at, starts
 from bayes_rt.models.latent.forecast import project
+from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.latent.preparation import prepare
+from bayes_rt.models.latent.priors import laws_of, prior_draws
+from bayes_rt.models.latent.pymc_graph import graph
 from bayes_rt.models.model import Kernel, Model
 from bayes_rt.models.verdicts import verdicts
+
+__all__ = ["MODEL", "LatentInputs"]
 
 MODEL = Model(
     name="latent",
@@ -23,6 +28,7 @@ MODEL = Model(
     options=(
         *("smoothing_shape", "smoothing_rate", "first_cases"),
         *("delay", "breakpoints", "covariates", "dispersion", "holidays", "pool"),
+        *("laws", "prior_only", "offset"),
     ),
     variables=(
         *("R", "smoothing", "noise", "damping", "outlier_scale", "turn_scale"),
@@ -35,6 +41,9 @@ MODEL = Model(
     replicas=replicas,
     project=project,
     verdicts=verdicts,
+    laws=laws_of,
+    prior_draws=prior_draws,
+    log_likelihood=log_likelihood,
     kernel=Kernel(chain, start_at),
     inputs_type=LatentInputs,
     dims=(

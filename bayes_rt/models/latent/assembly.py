@@ -1,7 +1,7 @@
-"""The parts joined: as inputs, as a PyMC model, and as the kernel's target."""
+"""The parts joined: as inputs, and as the kernel's target."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,41 +13,20 @@ from bayes_rt.forecasting.history import History, day_numbers
 from bayes_rt.intervals import SerialInterval
 from bayes_rt.intervals.lags import moments
 from bayes_rt.models.direct import penalized_start
-from bayes_rt.models.inputs import Inputs
 from bayes_rt.models.latent.effects import Effects
 from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout, shortened
-from bayes_rt.models.latent.holidays import Holidays
+from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.latent.observation import Observation
+from bayes_rt.models.latent.priors import laws_of
 from bayes_rt.models.latent.renewal import Renewal
 from bayes_rt.models.latent.stretches import kernel_periods
 from bayes_rt.models.latent.trend import Trend
 from bayes_rt.models.model import Draws
-from bayes_rt.samplers.chain import Chain, Point, Schedule
-from bayes_rt.samplers.latent import LatentChain, Target, schedule_for
-
-
-@dataclass(frozen=True, eq=False)
-class LatentInputs(Inputs):
-    """The parts alone define the posterior. The other fields serve summaries and starts.
-
-    `infectiousness` and `infectors` are the guess's; the model has its own, from X.
-    """
-
-    trend: Trend
-    effects: Effects
-    renewal: Renewal
-    observation: Observation
-    holidays: Holidays
-    history: History
-
-    @property
-    def coords(self) -> dict[str, Any]:
-        stretch = {"stretch": self.ends[self.restarts]}
-        return super().coords | stretch | self.effects.coords | self.holidays.coords
-
-    @property
-    def schedule(self) -> Schedule:
-        return schedule_for(self.days, delayed=len(self.observation.delay) > 1)
+from bayes_rt.models.own_priors import OwnPriors
+from bayes_rt.samplers.chain import Chain, Point
+from bayes_rt.samplers.latent import LatentChain, Target
+from bayes_rt.samplers.latent.chain import PLACES
+from bayes_rt.samplers.latent.priors import with_laws
 
 
 def assemble(
@@ -83,6 +62,7 @@ def assemble(
         observation=observation,
         holidays=epidemic.holidays.within(layout.modelled),
         history=_history(epidemic, kept[-1] + 1),
+        own_priors=OwnPriors.of({}),
     )
 
 
@@ -93,28 +73,18 @@ def _history(epidemic: Epidemic, periods: int) -> History:
     return History.of(count, float(last_day), epidemic.days, epidemic.seasons)
 
 
-def graph(inputs: LatentInputs, transformed: bool) -> Any:
-    import pymc as pm
-
-    from bayes_rt.samplers.form import offer_kernel
-
-    free: dict[str, Any] = {} if transformed else {"default_transform": None}
-    with pm.Model(coords=inputs.coords) as model:
-        R = inputs.trend.term(inputs.effects.term(), **free)
-        counts = inputs.renewal.term(R, **free)
-        holidays = inputs.observation.mean_by_report(inputs.holidays.term())
-        inputs.observation.term(*counts, holidays, **free)
-    offer_kernel(model, partial(chain, inputs))
-    return model
-
-
 def target_of(inputs: LatentInputs) -> Target:
     (on_R, sd), (on_reports, mean, holiday_sd) = (
         inputs.effects.for_kernel(),
         inputs.holidays.for_kernel(),
     )
     designs = np.c_[on_R, 0 * on_reports], np.c_[0 * on_R, on_reports]
-    return target_with(inputs, *designs, np.r_[0 * sd, mean], np.r_[sd, holiday_sd])
+    target = target_with(inputs, *designs, np.r_[0 * sd, mean], np.r_[sd, holiday_sd])
+    if not inputs.own_priors.names:
+        return target
+    laws = laws_of(inputs)
+    coefficients = [law for name in inputs.coefficient_sizes for law in laws[name]]
+    return with_laws(target, {name: laws[name][0] for name in PLACES}, coefficients)
 
 
 def target_with(
@@ -136,10 +106,9 @@ def target_with(
 def chain(inputs: LatentInputs, sampler: str, start: Point, rng: Generator) -> Chain:
     if sampler != "gibbs":
         raise InputError("PGdual serves models that learn the smoothing alone. Use BlockGibbs.")
-    sizes = inputs.effects.sizes
-    if kinds := len(inputs.holidays.coords.get("holiday", ())):
-        sizes["holiday_effect"] = kinds
-    return LatentChain(target_of(inputs), start, inputs.schedule, rng, sizes)
+    fixed = {name: law.value for name, law in inputs.own_priors.laws.items() if law.is_fixed}
+    start = {**start, **fixed}
+    return LatentChain(target_of(inputs), start, inputs.schedule, rng, inputs.coefficient_sizes)
 
 
 def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:
@@ -151,6 +120,7 @@ def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:
         "damping": 0.5,
         "clustering": np.exp(inputs.renewal.clustering_prior[0]),
         "counting": np.exp(inputs.observation.counting_prior[0]),
+        **{name: law.quantiles(0.5) for name, law in inputs.own_priors.laws.items()},
     }
 
 
@@ -158,7 +128,7 @@ def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
     """About the penalised MAP estimate and the guess, more widely than the posterior."""
     R, renewal, observation = penalized_R(inputs), inputs.renewal, inputs.observation
     spread = np.minimum(2 * np.sqrt(renewal.seed_variance), 0.3)
-    return [
+    points: list[dict[str, Any]] = [
         {
             "R": R * rng.lognormal(0, spread),
             "true_count": renewal.guess * rng.lognormal(0, spread),
@@ -175,6 +145,11 @@ def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
         }
         for _ in range(chains)
     ]
+    for point, (name, law) in product(points, inputs.own_priors.laws.items()):
+        point[name] = law.quantiles(rng.uniform(0.2, 0.8, np.shape(point[name])))
+        if law.is_fixed:
+            del point[name]
+    return list(points)
 
 
 def penalized_R(inputs: LatentInputs) -> Floats:
@@ -187,3 +162,8 @@ def penalized_R(inputs: LatentInputs) -> Floats:
 def replicas(inputs: LatentInputs, draws: Draws, rng: Generator) -> Floats:
     holidays = inputs.observation.mean_by_report(inputs.holidays.log_factors(draws))
     return inputs.observation.replicas(draws, holidays, rng)
+
+
+def log_likelihood(inputs: LatentInputs, draws: Draws) -> Floats:
+    holidays = inputs.observation.mean_by_report(inputs.holidays.log_factors(draws))
+    return inputs.observation.log_likelihood(draws, holidays)

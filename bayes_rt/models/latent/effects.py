@@ -14,7 +14,7 @@ import scipy
 from numpy.random import Generator
 
 from bayes_rt.common.arrays import Floats
-from bayes_rt.models.latent.dimensions import own_dimension
+from bayes_rt.models.latent.dimensions import USUAL, Own, declared, own_dimension
 from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout
 from bayes_rt.models.latent.predictors import Predictors
 from bayes_rt.models.latent.stretches import first_of_stretch
@@ -87,13 +87,15 @@ class Effects:
     def sizes(self) -> dict[str, int]:
         return {name: len(sd) for name, (*_, sd) in self.regressions.items()}
 
-    def term(self) -> Any:
+    def term(self, own: Own = USUAL, **free: Any) -> Any:
         """What they add to ln R."""
         import pymc as pm
 
         total = np.zeros(len(self.design))
         for name, (dim, design, sd) in self.regressions.items():
-            total = total + (design * pm.Normal(name, 0, sd, dims=own_dimension(dim))).sum(axis=1)
+            total = total + (
+                design * declared(own, pm.Normal, name, 0, sd, dims=own_dimension(dim), **free)
+            ).sum(axis=1)
         return total
 
     def for_kernel(self) -> tuple[Floats, Floats]:

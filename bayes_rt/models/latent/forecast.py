@@ -7,7 +7,7 @@ from bayes_rt.common.arrays import Floats
 from bayes_rt.forecasting.course import Course, Future
 from bayes_rt.forecasting.growth import FASTEST, Dynamics
 from bayes_rt.forecasting.history import ADDED, RECENT_WEEKS, day_numbers
-from bayes_rt.models.latent.assembly import LatentInputs
+from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.model import Draws
 from bayes_rt.renewal.growth import reproduction_number
 from bayes_rt.renewal.laws import MOST_CASES

@@ -16,6 +16,7 @@ from bayes_rt.counts.holidays import DAY_AFTER, HOLIDAY, TURN_OF_YEAR, Calendar,
 from bayes_rt.counts.mending import Mended, runs
 from bayes_rt.forecasting.course import HolidayPeriods
 from bayes_rt.forecasting.history import day_numbers
+from bayes_rt.models.latent.dimensions import USUAL, Own, declared, own_dimension
 from bayes_rt.models.model import Draws
 from bayes_rt.samplers.chain import Point
 
@@ -91,14 +92,19 @@ class Holidays:
     def coords(self) -> dict[str, Any]:
         return {"holiday": np.array(self.kinds)[self._met]} if self._met.any() else {}
 
-    def term(self) -> Any:
+    def term(self, own: Own = USUAL, **free: Any) -> Any:
         """Each period's log factor."""
         import pymc as pm
 
         share, mean, sd = self.for_kernel()
         if not len(sd):
             return np.zeros(len(share))
-        return (share * pm.Normal("holiday_effect", mean, sd, dims="holiday")).sum(axis=1)
+        return (
+            share
+            * declared(
+                own, pm.Normal, "holiday_effect", mean, sd, dims=own_dimension("holiday"), **free
+            )
+        ).sum(axis=1)
 
     def for_kernel(self) -> tuple[Floats, Floats, Floats]:
         """The design and the priors of the kinds that are sampled."""

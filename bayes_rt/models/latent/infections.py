@@ -10,7 +10,6 @@ import pandas as pd
 from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.periods import Periods
 
-LEAST_COUNTED = 0.5  # of a period's infections, under which its R rests mostly on the prior
 _SHARPENINGS = 4  # Richardson and Lucy's steps; more would sharpen the noise
 _SOME = 0.02  # of a period's infections, under which its own reports say little
 

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
+from scipy import special
 
 from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.counts.flags import Flag, has
-from bayes_rt.models.latent.dimensions import own_dimension
+from bayes_rt.models.latent.dimensions import USUAL, Own, declared, own_dimension
 from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout, by_lag, shortened
 from bayes_rt.models.latent.stretches import LaggedSum, kernel_periods, position_in_stretch
 from bayes_rt.models.model import Draws
@@ -79,7 +80,9 @@ class Observation:
         width = int(self.covers.max())
         return (lagged(values, width) * (np.arange(width) < self.covers[:, None])).sum(axis=-1)
 
-    def term(self, counts: Any, earlier_scale: Any, log_factor: Any, **free: Any) -> None:
+    def term(
+        self, counts: Any, earlier_scale: Any, log_factor: Any, own: Own = USUAL, **free: Any
+    ) -> None:
         """A long report is observed as each period's share of it, with that part of its density.
 
         Here and in `replicas`, `log_factor` is that of the report that ends in each period.
@@ -101,9 +104,11 @@ class Observation:
             report = pt.exp(pm.Normal.dist(pt.log(median), pt.sqrt(variance), size=size))
             return share * pt.switch(report > least, pt.minimum(report, MOST_CASES), stand_in)
 
-        counting = pm.LogNormal("counting", *self.counting_prior, **free)
-        noise = pm.LogNormal("noise", *self.noise_prior, **free)
-        outlier = outlier_term(self, "outlier_scale", dims=own_dimension("time"), **free)
+        counting = declared(own, pm.LogNormal, "counting", *self.counting_prior, **free)
+        noise = declared(own, pm.LogNormal, "noise", *self.noise_prior, **free)
+        outlier = declared(
+            own, partial(outlier_term, self), "outlier_scale", dims=own_dimension("time"), **free
+        )
         by_counting, by_noise, fixed = (values[ends] for values in self._variances())
         variance = counting * by_counting + noise * outlier[ends] * by_noise + fixed
         median, count = self._median(counts, earlier_scale, ends), self.count[self.weight > 0]
@@ -149,6 +154,20 @@ class Observation:
         shared = np.zeros(reports.shape)
         shared[:, self.weight > 0] = reports[:, self._ends] * self._period_shares
         return shared
+
+    def log_likelihood(self, draws: Draws, log_factor: Floats) -> Floats:
+        """By draw and observed period, as in `term`."""
+        median = np.array(list(map(self._median, draws["true_count"], draws["earlier_scale"])))
+        ends, (by_counting, by_noise, fixed) = self._ends, self._variances()
+        variance = draws["counting"][:, None] * by_counting + fixed
+        sd = np.sqrt(variance + draws["noise"][:, None] * draws["outlier_scale"] * by_noise)[
+            :, ends
+        ]
+        report, least = self.by_report(self.count)[ends], self._least[ends]
+        logs = np.log(np.maximum(report, least))
+        score = (logs - np.log(median[:, ends]) - log_factor[:, ends]) / sd
+        seen = -(score**2) / 2 - np.log(sd * math.sqrt(2 * math.pi)) - logs
+        return np.where(report > least, seen, special.log_ndtr(score)) / self.covers[ends]
 
     def ahead(
         self, draws: Draws, cases: Floats, factors: Floats, days: int, rng: Generator

@@ -8,8 +8,9 @@ from numpy.random import Generator
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.intervals import SerialInterval
-from bayes_rt.models.latent.assembly import LatentInputs, assemble, chain, penalized_R, start_at
+from bayes_rt.models.latent.assembly import assemble, chain, penalized_R, start_at
 from bayes_rt.models.latent.epidemic import LEAST_GUESS, Epidemic, Guess, Layout
+from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.model import Draws
 from bayes_rt.samplers.chain import Chain, Point
 

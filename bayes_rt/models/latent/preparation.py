@@ -1,13 +1,13 @@
 """From one region's periods to the model's inputs, and the rows of its summary."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from bayes_rt.common.arrays import Floats
-from bayes_rt.counts.flags import Flag
+from bayes_rt.counts.flags import LEAST_COUNTED, Flag
 from bayes_rt.counts.mending import mend
 from bayes_rt.counts.periods import Periods
 from bayes_rt.errors import InputError
@@ -25,7 +25,6 @@ from bayes_rt.models.latent.assembly import assemble
 from bayes_rt.models.latent.epidemic import Guess, Layout, first_guess, layout_of
 from bayes_rt.models.latent.gathering import epidemic_of
 from bayes_rt.models.latent.infections import (
-    LEAST_COUNTED,
     after_blanks,
     periods_late,
     seen_later,
@@ -35,6 +34,7 @@ from bayes_rt.models.latent.partial_reports import (
     with_partial_reports,
 )
 from bayes_rt.models.latent.pilot import Pilot, improved_guesses
+from bayes_rt.models.latent.priors import with_priors
 from bayes_rt.models.latent.trend import SMOOTHING_SHAPE, usual_smoothing
 from bayes_rt.models.preprocessing import (
     flag_quiet,
@@ -43,6 +43,7 @@ from bayes_rt.models.preprocessing import (
     without_history,
 )
 from bayes_rt.renewal.infectiousness import delay_by_period
+from bayes_rt.samplers.laws import Law
 
 _PILOT_HISTORIES = 2  # the pilot starts this many histories before the window
 _FEW_FIRST_CASES, _MOST_FIRST_CASES = 5, 50  # in the first week of an outbreak
@@ -56,6 +57,7 @@ class Draft:
     layout: Layout
     rows: pd.DataFrame
     notes: tuple[str, ...]
+    laws: Mapping[str, Law]
 
     def finished(
         self, guess: Guess, intervals: Sequence[SerialInterval], delays: Sequence[Delay]
@@ -66,6 +68,7 @@ class Draft:
             assemble(replace(epidemic, delay=own), self.layout, guess, each, smoothing)
             for each, own in zip(intervals, lags, strict=True)
         )
+        members = tuple(with_priors(inputs, self.laws) for inputs in members)
         return Ensemble(self.rows, members, self.notes)
 
 
@@ -120,7 +123,8 @@ def draft_of(periods: Periods, request: Request) -> Draft:
         seen = (reports.weight > 0) * epidemic.reported.completeness
         counted[span] = seen_later(seen, delay_by_period(delay, days)).clip(0, 1)
         rows = _with_share_counted(rows, counted[window])
-    return Draft(Pilot(epidemic, wider, guess, interval, smoothing), layout, rows, notes)
+    pilot = Pilot(epidemic, wider, guess, interval, smoothing)
+    return Draft(pilot, layout, rows, notes, request.priors.laws or {})
 
 
 def _with_share_counted(rows: pd.DataFrame, share: Floats) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.intervals import COVID_19
 from bayes_rt.intervals.lags import moments
-from bayes_rt.models.latent.dimensions import own_dimension
+from bayes_rt.models.latent.dimensions import USUAL, Own, declared, own_dimension
 from bayes_rt.models.latent.epidemic import UNSEEN_SD, Epidemic, Guess, Layout, by_lag
 from bayes_rt.models.latent.stretches import LaggedSum, position_in_stretch, stretch_of, with_seeds
 from bayes_rt.renewal.infectiousness import lagged
@@ -83,28 +83,30 @@ class Renewal:
         """Φ along one path."""
         return self._sum(counts, earlier_scale) + self.outside
 
-    def term(self, R: Any, **free: Any) -> tuple[Any, Any]:
+    def term(self, R: Any, own: Own = USUAL, **free: Any) -> tuple[Any, Any]:
         """X, and the factor on each stretch's earlier cases."""
         import pymc as pm
-        import pytensor.tensor as pt
 
         from bayes_rt.distributions.paths import positive_path
 
-        clustering = pm.LogNormal("clustering", *self.clustering_prior, **free)
+        clustering = declared(own, pm.LogNormal, "clustering", *self.clustering_prior, **free)
         earlier = pm.LogNormal(
             "earlier_scale", 0, self.earlier_sd, dims=own_dimension("stretch"), **free
         )
-        chance = pt.log1p(clustering / (self.expected + self._seeds)) * ~self._seeds
         counts = positive_path(
-            *("true_count", R, earlier, chance),
+            *("true_count", R, earlier, self.chance(clustering)),
             signature="(n),(s),(n)->(n)",
             logp=self._log_density,
-            draw=self._draw,
+            draw=self.draw,
             start=self.guess,
             dims=own_dimension("time"),
             **free,
         )
         return counts, earlier
+
+    def chance(self, clustering: Any) -> Any:
+        """The variance of each ln X that k gives, in NumPy or PyTensor."""
+        return np.log1p(clustering / (self.expected + self._seeds)) * ~self._seeds
 
     def for_kernel(self, design: Floats) -> Renewals:
         """`design` has the slopes of ln R in the coefficients."""
@@ -184,20 +186,18 @@ class Renewal:
         )
         return (pm.logp(law, counts) + jacobian).sum()
 
-    def _draw(self, rng: Generator, R: Floats, earlier_scale: Floats, chance: Floats) -> Floats:
+    def draw(self, rng: Generator, R: Floats, earlier_scale: Floats, chance: Floats) -> Floats:
+        """X, by period on the last axis."""
         errors = rng.lognormal(-self.drift * chance, np.sqrt(chance + self._fixed))
         lagged_sum, gain, level = self._equation
-        counts, ratios = (
-            self._seeds * self.guess * errors,
-            (R * errors * np.exp(level)) ** (1 / gain),
-        )
+        counts = self._seeds * self.guess * errors
+        ratios = (R * errors * np.exp(level)) ** (1 / gain)
         for period in np.flatnonzero(~self._seeds):
-            caused = ratios[period] * (
-                lagged_sum(counts, earlier_scale, period) + self.outside[period]
-            )
-            left = 1 - ratios[period] * lagged_sum.weights[period, 0]
+            earlier = lagged_sum(counts, earlier_scale, period) + self.outside[period]
+            left = 1 - ratios[..., period] * lagged_sum.weights[period, 0]
             # Under an R that leaves nothing, the week's own cases multiply without end.
-            counts[period] = min(caused / left if left > 0 else np.inf, MOST_CASES)
+            caused = np.where(left > 0, ratios[..., period] * earlier / abs(left), np.inf)
+            counts[..., period] = np.minimum(caused, MOST_CASES)
         return counts
 
 

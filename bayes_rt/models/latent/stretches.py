@@ -43,9 +43,9 @@ class LaggedSum:
     restarts: Bools
 
     def __call__(self, counts: Any, earlier_scale: Any, periods: Any = slice(None)) -> Any:
-        """Of one path, in NumPy or PyTensor."""
-        own = (self.weights[periods] * counts[self._sources[periods]]).sum(axis=-1)
-        return own + earlier_scale[self._stretch[periods]] * self.earlier[periods]
+        """Of paths along the last axis, in NumPy or PyTensor."""
+        own = (self.weights[periods] * counts[..., self._sources[periods]]).sum(axis=-1)
+        return own + earlier_scale[..., self._stretch[periods]] * self.earlier[periods]
 
     def for_kernel(self) -> tuple[Ints, Floats]:
         """How many lags each sum has, and their weights, with the seed among them."""

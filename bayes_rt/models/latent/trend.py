@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.intervals import COVID_19, SerialInterval
-from bayes_rt.models.latent.dimensions import own_dimension
+from bayes_rt.models.latent.dimensions import USUAL, Own, declared, own_dimension
 from bayes_rt.models.latent.stretches import with_seeds
 from bayes_rt.renewal.laws import prior_order
 from bayes_rt.samplers.latent import Bends
@@ -37,24 +37,28 @@ class Trend:
     def of(cls, restarts: Bools, smoothing: tuple[float, float], interval: SerialInterval) -> Self:
         return cls(restarts, smoothing, first_sd=min(math.sqrt(interval.mean / COVID_19.mean), 1.0))
 
-    def term(self, offset: Any, rate: Any = 1.0, prefix: str = "", **free: Any) -> Any:
+    def term(
+        self, offset: Any, rate: Any = 1.0, prefix: str = "", own: Own = USUAL, **free: Any
+    ) -> Any:
         """R, whose logarithm is the trend plus the offset. `rate` multiplies λ."""
         import pymc as pm
 
         from bayes_rt.distributions.paths import positive_path
 
         time = own_dimension(f"{prefix}time")
-        rate = rate * pm.Gamma(f"{prefix}smoothing", *self.smoothing_prior, **free)
-        rate = rate * pm.Gamma(f"{prefix}turn_scale", *self.turn_prior, dims=time, **free)
+        rate = rate * declared(own, pm.Gamma, f"{prefix}smoothing", *self.smoothing_prior, **free)
+        rate = rate * declared(
+            own, pm.Gamma, f"{prefix}turn_scale", *self.turn_prior, dims=time, **free
+        )
         if self.damping_prior == (1, 1):  # users' programs know this one's transformed name
-            damping = pm.Uniform(f"{prefix}damping", 0, 1, **free)
+            damping = declared(own, pm.Uniform, f"{prefix}damping", 0, 1, **free)
         else:
-            damping = pm.Beta(f"{prefix}damping", *self.damping_prior, **free)
+            damping = declared(own, pm.Beta, f"{prefix}damping", *self.damping_prior, **free)
         return positive_path(
             *(f"{prefix}R", rate, damping, offset),
             signature="(n),(),(n)->(n)",
             logp=self._log_density,
-            draw=self._draw,
+            draw=self.draw,
             start=np.ones(len(self.restarts)),
             dims=time,
             **free,
@@ -77,11 +81,13 @@ class Trend:
         total += pm.logp(pm.Normal.dist(0, self.first_sd), trend[np.flatnonzero(order == 0)]).sum()
         return pt.switch(pt.all(abs(trend) <= self.bound), total - pt.log(R).sum(), -np.inf)
 
-    def _draw(self, rng: Generator, rate: Floats, damping: float, offset: Floats) -> Floats:
-        order = prior_order(self.restarts)
-        bends = rng.laplace(scale=4 / rate / np.where(order == 1, np.sqrt(1 - damping**2), 1))
-        trend, slope = rng.normal(0, self.first_sd, len(order)), 0.0
+    def draw(self, rng: Generator, rate: Floats, damping: Floats, offset: Floats) -> Floats:
+        """R, by period on the last axis. `damping` has only the axes before that."""
+        order, damping = prior_order(self.restarts), np.asarray(damping)
+        first_slope = np.where(order == 1, np.sqrt(1 - damping[..., None] ** 2), 1)
+        bends = rng.laplace(scale=4 / rate / first_slope)
+        trend, slope = rng.normal(0, self.first_sd, bends.shape), 0.0
         for period in np.flatnonzero(order):
-            slope = (order[period] == 2) * damping * slope + bends[period]
-            trend[period] = self.retention * trend[period - 1] + slope
+            slope = (order[period] == 2) * damping * slope + bends[..., period]
+            trend[..., period] = self.retention * trend[..., period - 1] + slope
         return np.exp(np.clip(trend, -self.bound, self.bound) + offset)

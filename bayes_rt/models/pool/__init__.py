@@ -13,7 +13,14 @@ counts. `MODEL` serves one region's draws afterwards, which hold the shared ones
 from dataclasses import replace
 
 from bayes_rt.models import latent
-from bayes_rt.models.pool.assembly import PooledInputs, region_graph, replicas, verdicts
+from bayes_rt.models.pool.assembly import (
+    PooledInputs,
+    laws_of,
+    log_likelihood,
+    region_graph,
+    replicas,
+    verdicts,
+)
 from bayes_rt.models.pool.forecast import project
 from bayes_rt.models.pool.shared import PATHS, VARIABLES
 
@@ -25,6 +32,9 @@ MODEL = replace(
     replicas=replicas,
     project=project,
     verdicts=verdicts,
+    laws=laws_of,
+    prior_draws=None,
+    log_likelihood=log_likelihood,
     kernel=None,
     inputs_type=PooledInputs,
     dims=(*latent.MODEL.dims, *((name, "shared_time") for name in PATHS)),

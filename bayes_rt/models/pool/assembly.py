@@ -12,9 +12,12 @@ from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.errors import InputError
 from bayes_rt.models import verdicts as alone
 from bayes_rt.models.latent import LatentInputs, assembly
-from bayes_rt.models.model import Draws
+from bayes_rt.models.latent.priors import laws_of as own_laws
+from bayes_rt.models.model import Draws, Laws
+from bayes_rt.models.own_priors import OwnPriors
 from bayes_rt.models.pool.shared import VARIABLES, Shared, Terms
 from bayes_rt.samplers.chain import Point
+from bayes_rt.samplers.laws import Law
 from bayes_rt.samplers.pool import Member, PoolChain
 from bayes_rt.samplers.pool.chain import SEPARATOR
 
@@ -29,6 +32,7 @@ class PooledInputs(LatentInputs):
     @classmethod
     def of(cls, inputs: LatentInputs, shared: Shared, number: int) -> "PooledInputs":
         changed: dict[str, Any] = {
+            "own_priors": OwnPriors.of({}),  # they are all of the families that the parts hold
             "trend": shared.deviation(inputs.trend, inputs.days),
             "renewal": replace(inputs.renewal, gain=shared.gain[shared.steps_of(inputs.ends)]),
         }
@@ -127,6 +131,32 @@ def by_region(values: Mapping[str, Any]) -> tuple[dict[str, dict[str, Any]], dic
 
 def replicas(inputs: PooledInputs, draws: Draws, rng: Generator) -> Floats:
     return inputs.observation.replicas(draws, inputs.log_factor(draws["shock"]), rng)
+
+
+def log_likelihood(inputs: PooledInputs, draws: Draws) -> Floats:
+    return inputs.observation.log_likelihood(draws, inputs.log_factor(draws["shock"]))
+
+
+def laws_of(inputs: PooledInputs) -> Laws:
+    """A region's `smoothing` is relative to the pool's `deviation_smoothing`."""
+    shared, laws = inputs.shared, own_laws(inputs)
+    mean, sd = shared.holidays.for_kernel()[1:]
+    laws["holiday_effect"] = [Law("Normal", own) for own in zip(mean, sd, strict=True)]
+    usual = Law("LogNormal", shared.deviation_prior)
+    points = np.linspace(
+        usual.parameters[0] - 9 * usual.parameters[1], np.log(shared.smoothest), 999
+    )
+    heights = (
+        usual.log_density(np.exp(points)) + points - np.log(usual.share_below(np.exp(points[-1])))
+    )
+    label = f"{usual}, under {shared.smoothest:.0f}"
+    return {name: own for name, own in laws.items() if own} | {
+        "shared_smoothing": [Law("Gamma", shared.trend.smoothing_prior)],
+        "shared_damping": [Law("Beta", shared.trend.damping_prior)],
+        "shared_turn_scale": [Law("Gamma", shared.trend.turn_prior)],
+        "shared_noise": [Law("LogNormal", shared.noise_prior)],
+        "deviation_smoothing": [replace(usual, label=label, points=points, heights=heights)],
+    }
 
 
 def verdicts(inputs: PooledInputs, draws: Draws) -> Ints:

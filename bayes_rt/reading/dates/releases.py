@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.names import counted, listed, quoted
-from bayes_rt.errors import InputError
+from bayes_rt.errors import InputError, as_written
 from bayes_rt.reading import words
 from bayes_rt.reading.dates import timeline
 from bayes_rt.reading.dates.parts import named_parts
@@ -75,7 +75,7 @@ def _found(table: Table, options: Options, notes: list[str]) -> Table:
     except InputError as error:
         if options.needs_revisions or set(map(table.find, options.sum_over)) & set(candidates):
             raise
-        notes.append(f"Read no revisions. {error}")
+        notes.append(f"Read no revisions. {as_written(error)}")
         return table
 
 

@@ -52,6 +52,8 @@ def first_precision(bends: Bends, w: int) -> float:
 def log_priors(bends: Bends, hyper: Floats) -> float:
     """Of ln λ and logit ρ."""
     damping, total = hyper[DAMPING], log_gamma_prior(hyper[SMOOTHING], bends.smoothing_prior)
+    if not bends.learns_damping:  # it may then be 0
+        return total
     return total + log_damping_prior(bends, damping) + math.log(damping * (1 - damping))
 
 

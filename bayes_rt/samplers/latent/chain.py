@@ -34,7 +34,7 @@ _WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
 _DAILY = _WEEKLY | {"carry_chance": 4, "carry_chance_split": 4}
 # A delay hides the daily chance in the counts, and then k mixes last.
 _DELAYED = _DAILY | {"carry_chance": 1, "carry_chance_split": 1}
-_HYPERPARAMETERS = {
+PLACES = {
     "smoothing": SMOOTHING,
     "damping": DAMPING,
     "noise": NOISE,
@@ -50,7 +50,7 @@ def schedule_for(days: int, delayed: bool) -> Schedule:
 
 def sizes_in_memory(target: Target) -> list[int]:
     arrays = *[target.periods] * 3, target.earlier, target.coefficient_sd, target.reports.period
-    return [*map(len, arrays), len(_HYPERPARAMETERS)]
+    return [*map(len, arrays), len(PLACES)]
 
 
 class LatentChain(Chain):
@@ -85,7 +85,7 @@ class LatentChain(Chain):
             self.variables.pop("coefficient"), np.cumsum([*coefficients.values()], dtype=int)
         )
         self.variables |= zip(coefficients, groups, strict=False)
-        self.variables |= {name: hyper[place, ...] for name, place in _HYPERPARAMETERS.items()}
+        self.variables |= {name: hyper[place, ...] for name, place in PLACES.items()}
         self.move_to(start)
 
         centre = np.zeros(size)
@@ -112,6 +112,11 @@ class LatentChain(Chain):
     @property
     def cost(self) -> int:
         return 3 + self._slots**2 // 200
+
+    def set_offsets(self, on_R: Floats, on_reports: Floats) -> None:
+        """What other steps' variables add to ln R and to the reports' log factors."""
+        target = self.arguments["target"]
+        target.renewals.offset[target.periods], target.reports.offset[:] = on_R, on_reports
 
     def advance(self, draws: int, sweeps_each: int, tune: bool = False) -> Record:
         record = super().advance(draws, sweeps_each, tune)
@@ -180,7 +185,7 @@ def _workspace(target: Target) -> Workspace:
         first_report=np.array(np.searchsorted(own.period, np.arange(size))),
         own_report=own_report,
         kept=np.zeros((4, max(size, len(own.period)))),
-        hyper=np.zeros((2, len(_HYPERPARAMETERS))),
+        hyper=np.zeros((2, len(PLACES))),
         moved=np.zeros(len(DIRECTIONS)),
         counts=np.zeros(size),
         mixing=np.zeros(size),

@@ -21,6 +21,12 @@ from bayes_rt.samplers.latent import bends, renewals
 from bayes_rt.samplers.latent.linear import convert
 from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.tables import (
+    HYPERPARAMETERS,
+    confirm,
+    hyperparameters_height,
+    is_held,
+)
 from bayes_rt.samplers.latent.target import Target, log_variance_priors
 from bayes_rt.samplers.metropolis import CARRY, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
 from bayes_rt.samplers.trend import (
@@ -31,6 +37,8 @@ from bayes_rt.samplers.trend import (
     copy_window,
     log_lognormal_prior,
     shifted_damping,
+    walk_density,
+    walk_one,
 )
 
 # Beside steps in one, some trade variances that explain the same scatter against each other.
@@ -59,7 +67,7 @@ def carry(
     redraws = due(schedule[len(DIRECTIONS)], sweep)
     tried = int(redraws)
     for index in range(len(DIRECTIONS)):
-        tried += due(schedule[index], sweep + index)
+        tried += _is_due(target, schedule, sweep, index)
     if not tried:
         return
     original, before = work.hyper[0], work.hyper[1]
@@ -75,7 +83,7 @@ def carry(
     moved, stale = redraws and len(band.coefficient_slots) > 0, 0  # the rows that are out of date
     for turn in range(len(DIRECTIONS)):
         index = turn if forwards else len(DIRECTIONS) - 1 - turn
-        if not due(schedule[index], sweep + index):
+        if not _is_due(target, schedule, sweep, index):
             continue
         copy_window(hyper, before, 0, len(hyper))
         _step(target, hyper, index, tuning.carry_step[index] * stride(rng))
@@ -99,16 +107,27 @@ def carry(
     if not accepted:
         copy_window(original, hyper, 0, len(hyper))
     for index in range(len(DIRECTIONS)):
-        if due(schedule[index], sweep + index):
+        if _is_due(target, schedule, sweep, index):
             taken = accepted and work.moved[index] > 0
             tuning.carry_step[index] *= adaptation(tuning.gain, taken, _ACCEPTANCE)
+
+
+@inlined
+def _is_due(target: Target, schedule: Ints, sweep: int, direction: int) -> bool:
+    """If any hyperparameter is held, each of the first directions moves that of its own place."""
+    tables = target.tables
+    idle = len(tables.held) > 0 and (direction >= HYPERPARAMETERS or is_held(tables, direction))
+    return due(schedule[direction], sweep + direction) and not idle
 
 
 @inlined
 def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
     """Each is a shear of the logarithms and logit ρ, which the opposite step undoes."""
     factor = math.exp(step)
-    if direction == _SMOOTHING:
+    if len(target.tables.held):
+        value = hyper[direction]
+        hyper[direction] = shifted_damping(value, step) if direction == DAMPING else value * factor
+    elif direction == _SMOOTHING:
         hyper[SMOOTHING] *= factor
     elif direction == _DAMPING:  # R wanders as far as before, over the time that counts resolve
         damping = shifted_damping(hyper[DAMPING], step)
@@ -139,12 +158,46 @@ def _wander(damping: float, horizon: int) -> float:
 
 
 @compiled
+def walk(target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator) -> None:
+    """Steps of λ and ρ given the trend, with ψ integrated out; and then of κ."""
+    prior, trend, hyper, tally = target.bends, state.path.trend, state.hyper, work.tally
+    height = walk_density(prior, trend, hyper[SMOOTHING], hyper[DAMPING])
+    for place in (SMOOTHING, DAMPING):
+        if not is_held(target.tables, place):
+            before, steps = hyper[place], tuning.walk_step
+            after = walk_one(prior, trend, hyper, place, height, steps, tuning.gain, tally, rng)
+            confirm(target.tables, hyper, place, before, rng)
+            height = height if hyper[place] == before else after
+    if not is_held(target.tables, NOISE):
+        factor, proposed = noise_step(tuning, rng), work.hyper[1]
+        copy_window(hyper, proposed, 0, len(hyper))
+        proposed[NOISE] *= factor
+        gain = hyperparameters_height(target.tables, proposed)
+        gain -= hyperparameters_height(target.tables, hyper)
+        walk_noise(target.reports, state, factor, gain, tuning, work, rng)
+
+
+@inlined
+def noise_step(tuning: Tuning, rng: Generator) -> float:
+    return math.exp(tuning.walk_step[NOISE] * stride(rng))
+
+
+@compiled
 def walk_noise(
-    reports: Reports, state: State, tuning: Tuning, work: Workspace, rng: Generator
+    reports: Reports,
+    state: State,
+    factor: float,
+    log_ratio: float,
+    tuning: Tuning,
+    work: Workspace,
+    rng: Generator,
 ) -> None:
-    """Move κ against every report's ω, which leaves each variance as it is."""
-    noise, factor = state.hyper[NOISE], math.exp(tuning.walk_step[NOISE] * stride(rng))
-    log_ratio = log_lognormal_prior(noise * factor, reports.noise_prior)
+    """Move κ against every report's ω, which leaves each variance as it is.
+
+    `log_ratio` is what any table adds to that of the usual priors.
+    """
+    noise = state.hyper[NOISE]
+    log_ratio += log_lognormal_prior(noise * factor, reports.noise_prior)
     log_ratio -= log_lognormal_prior(noise, reports.noise_prior)
     for n, outlier in enumerate(state.outlier):
         if reports.reach[n]:
@@ -175,4 +228,5 @@ def _follow(target: Target, state: State, rows: int, work: Workspace) -> None:
 def _log_marginal(target: Target, hyper: Floats, whole: Window, work: Workspace) -> float:
     """Of the hyperparameters' logarithms and logit ρ, given ψ, t and ω."""
     total = bends.log_priors(target.bends, hyper) + log_variance_priors(target, hyper)
+    total += hyperparameters_height(target.tables, hyper)
     return total + banded.factorise(work.band, whole)

@@ -16,6 +16,7 @@ from bayes_rt.samplers.banded import free_until
 from bayes_rt.samplers.latent import bends, renewals, reports
 from bayes_rt.samplers.latent.state import LOG_COUNT, TREND, State, Workspace
 from bayes_rt.samplers.latent.sums import exponentiate
+from bayes_rt.samplers.latent.tables import coefficients_height
 from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.trend import PAD
 
@@ -61,6 +62,7 @@ def convert(
         terms.precision[w], terms.information[w] = bends.first_precision(target.bends, w), 0.0
     log_weight = renewals.compare(target.renewals, centre, first, stop, work)
     log_weight += reports.compare(target.reports, centre, first, stop, to_linear, work)
+    log_weight += coefficients_height(target.tables, work.path.coefficients)
 
     gaussian.factorise(terms, work.mixing, given.ones, first, stop, factor)
     gaussian.whiten(terms, work.mixing, given.ones, factor, trend, first, stop, exact)

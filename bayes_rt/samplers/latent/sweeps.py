@@ -10,14 +10,15 @@ from bayes_rt.compiling import cached, compiled
 from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import renewals, reports
-from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk_noise
+from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk
 from bayes_rt.samplers.latent.jumps import LONGEST_JUMP, jump_windows
 from bayes_rt.samplers.latent.linear import linearise, set_scales
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.tables import confirm, is_held
 from bayes_rt.samplers.latent.target import Target, log_density
 from bayes_rt.samplers.latent.windows import move_windows
 from bayes_rt.samplers.metropolis import tuning_gain
-from bayes_rt.samplers.trend import PAD, copy_window, draw_smoothing, draw_turns, walk_prior
+from bayes_rt.samplers.trend import PAD, SMOOTHING, copy_window, draw_smoothing, draw_turns
 
 PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients")
 _JUMP, _WALK, _CONJUGATE, _WINDOWS, _CARRY = range(5)
@@ -48,11 +49,12 @@ def sweep_once(
     if due(schedule[_JUMP], sweep):
         jump_windows(target, state, 1 + sweep // schedule[_JUMP] % LONGEST_JUMP, work, rng)
     if due(schedule[_WALK], sweep):
-        walk_prior(target.bends, trend, hyper, tuning.walk_step, tuning.gain, work.tally, rng)
-        walk_noise(target.reports, state, tuning, work, rng)
+        walk(target, state, tuning, work, rng)
     draw_turns(target.bends, trend, state.turn, hyper, rng)
-    if due(schedule[_CONJUGATE], sweep):
+    if due(schedule[_CONJUGATE], sweep) and not is_held(target.tables, SMOOTHING):
+        before = hyper[SMOOTHING]
         draw_smoothing(target.bends, trend, state.turn, hyper, rng)
+        confirm(target.tables, hyper, SMOOTHING, before, rng)
 
     set_scales(target, state, PAD, len(trend) - PAD, work)
     draw_mixing(work.conditional.terms, trend, work.mixing, rng)

@@ -8,6 +8,12 @@ from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers.latent import bends, renewals, reports
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State
 from bayes_rt.samplers.latent.sums import exponentiate
+from bayes_rt.samplers.latent.tables import (
+    NO_TABLES,
+    Tables,
+    coefficients_height,
+    hyperparameters_height,
+)
 from bayes_rt.samplers.trend import NOISE, PAD, log_lognormal_prior, log_trend_density
 
 
@@ -21,6 +27,7 @@ class Target(NamedTuple):
     reports: reports.Reports
     coefficient_mean: Floats  # of their normal priors
     coefficient_sd: Floats
+    tables: Tables = NO_TABLES
 
 
 @inlined
@@ -40,7 +47,8 @@ def log_density(target: Target, state: State, counts: Floats) -> float:
     total += bends.log_level_density(target.bends, path.trend, PAD, stop)
     total += renewals.log_density(target.renewals, state, counts)
     total += reports.log_density(target.reports, state, counts)
-    total += log_variance_priors(target, hyper)
+    total += log_variance_priors(target, hyper) + hyperparameters_height(target.tables, hyper)
+    total += coefficients_height(target.tables, path.coefficients)
     for index, coefficient in enumerate(path.coefficients):
         total -= (
             (coefficient - target.coefficient_mean[index]) / target.coefficient_sd[index]

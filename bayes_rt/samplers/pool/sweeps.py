@@ -11,7 +11,7 @@ from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import sweeps as own
 from bayes_rt.samplers.latent.bends import log_level_density
-from bayes_rt.samplers.latent.hyperparameters import walk_noise
+from bayes_rt.samplers.latent.hyperparameters import noise_step, walk_noise
 from bayes_rt.samplers.latent.linear import linearise, set_scales
 from bayes_rt.samplers.latent.reports import log_outlier_prior, variance_of
 from bayes_rt.samplers.latent.sums import log_normal, predictor
@@ -68,7 +68,7 @@ def _sweep_shared(pool: Any, sweep: int, rng: Generator) -> None:
     target, state, tuning, work = pool.target, pool.state, pool.tuning, pool.work
     trend, hyper = state.trend, state.hyper
     walk_prior(target.bends, trend, hyper, tuning.walk_step, tuning.gain, work.tally, rng)
-    walk_noise(target.reports, state, tuning, work, rng)
+    walk_noise(target.reports, state, noise_step(tuning, rng), 0.0, tuning, work, rng)
     draw_turns(target.bends, trend, state.turn, hyper, rng)
     draw_smoothing(target.bends, trend, state.turn, hyper, rng)
     set_scales(target, state, PAD, len(trend) - PAD, work)
