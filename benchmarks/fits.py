@@ -13,6 +13,7 @@ import bayes_rt as rt
 from bayes_rt.inference.api import settings_from
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.inference.runs import KernelRun
+from bayes_rt.inference.threads import Threads
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.models import MODELS
 from bayes_rt.posterior.diagnostics import least_ess
@@ -67,8 +68,8 @@ def sweep_costs(model, weeks, draws):
     tracemalloc.start()
     inputs = model.prepare(periods, settings.request, [settings.serial_interval]).middle
     run = KernelRun(model, inputs, "gibbs", model.starts(inputs, 1, rng), rng)
-    run.sample(50, 1, 1, lambda share: None)
-    seconds = timed(run.sample, 0, draws, 1, lambda share: None)[1]
+    run.sample(50, 1, run.sweeps, lambda share: None, Threads())
+    seconds = timed(run.sample, 0, draws, run.sweeps, lambda share: None, Threads())[1]
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return seconds / (draws * run.sweeps) * 1e6, peak / 1000

@@ -74,6 +74,7 @@ def own_model(counts, quick):
         "gibbs": partial(pm.sample, step=step, model=model, random_seed=1, progressbar=False),
         "nutpie": partial(nutpie.sample, compiled, seed=1, progress_bar=False),
     }
+    runs["gibbs"](**same | {"draws": 5, "tune": 5})  # PyMC compiles what records the draws
     rates, means, errors = {}, [], []
     for name, run in runs.items():
         began = time.process_time()

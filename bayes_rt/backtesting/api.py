@@ -15,13 +15,14 @@ from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.periods import window_days
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.inference.api import reading_options, settings_from
-from bayes_rt.inference.parallel.executors import cores_for, open_workers
+from bayes_rt.inference.parallel.executors import open_workers
 from bayes_rt.inference.parallel.regions import fit_regions
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
 from bayes_rt.inference.parallel.workers import completed, reason_of
 from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.inference.threads import cores_for
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.settings import Settings
@@ -154,7 +155,7 @@ def _run(
     progress: bool | None,
 ) -> dict[tuple[str, int], Any]:
     """By region and turn, what each said, or why it failed."""
-    cores = cores_for(jobs, len(tasks))
+    cores = min(cores_for(jobs), len(tasks))
     if cores > 1:
         warm_up(settings.model, settings.pool)
     outcomes: dict[tuple[str, int], Said | str] = {}

@@ -17,7 +17,7 @@ from bayes_rt.cli.options import (
 )
 from bayes_rt.errors import InputError
 
-Jobs = Annotated[int | None, option("Sampling", "Fits made at once. Default: all cores.")]
+Jobs = Annotated[int | None, option("Sampling", "Cores to use. Default: all.")]
 
 
 @dataclass(frozen=True)

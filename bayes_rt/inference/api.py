@@ -16,6 +16,7 @@ from bayes_rt.geography.population import Population
 from bayes_rt.inference.limits import check_settings
 from bayes_rt.inference.pipeline import sample_posterior
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.inference.threads import cores_for
 from bayes_rt.intervals import Delay, SerialInterval, chosen_interval
 from bayes_rt.models import Priors, default_for
 from bayes_rt.models.own_priors import needs_nuts, read_priors
@@ -66,6 +67,7 @@ def fit(
     count_name: str = "cases",
     population: Population = None,
     seasons: bool = True,
+    jobs: int | None = None,
     initvals: Mapping[str, ArrayLike] | None = None,
     progress: bool | None = None,
     **reading: Any,
@@ -94,7 +96,7 @@ def fit(
     sampler : {"gibbs", "pgdual", "nuts"}
     chains : int
     draws : int, optional
-        Kept draws a chain. Without it, the run is doubled until it converges, up to a limit.
+        Kept draws a chain. Without it, the run goes on until it converges, up to a limit.
     tune : int, optional
         Draws a chain that tune the sampler, and are dropped.
     target_accept : float, optional
@@ -141,6 +143,8 @@ def fit(
         their names, or a table with a column of names and one named `population`.
     seasons : bool
         Whether the counts of earlier years inform a forecast, even those before `start`.
+    jobs : int, optional
+        Cores for the chains; all by default. The draws are the same with any number.
     initvals : dict, optional
         Starting values by variable, in place of the scattered MAP estimate.
     progress : bool, optional
@@ -180,11 +184,12 @@ def fit(
     >>> fit.summary()["trend"].iloc[-1]
     'declining'
     """
-    given, of_this_run = dict(locals()), ("counts", "initvals", "progress", "reading")
+    given, of_this_run = dict(locals()), ("counts", "jobs", "initvals", "progress", "reading")
     settings = settings_from(**{name: given[name] for name in given.keys() - of_this_run})
     read = counts_from(counts, reading, start, one=True)
+    cores = cores_for(jobs)
     with progress_bar("Sampling", progress) as bar:
-        posterior = sample_posterior(read, settings, initvals=initvals, bar=bar)
+        posterior = sample_posterior(read, settings, initvals=initvals, bar=bar, cores=cores)
     warn_unless_converged(posterior, stacklevel=3)
     if CUT_SHORT in posterior.ensemble.notes:
         warnings.warn(worded(CUT_SHORT), stacklevel=2)

@@ -49,7 +49,7 @@ def build_model(counts: CountsSource, *, offset: Any = None, **options: Any) -> 
 
     from bayes_rt.samplers.pymc_laws import is_expression, registered
 
-    for of_sampling_alone in ("initvals", "progress", "prior_only"):
+    for of_sampling_alone in ("jobs", "initvals", "progress", "prior_only"):
         options.pop(of_sampling_alone, None)
     own, around = {}, pm.Model.get_context(error_if_none=False)
     if isinstance(given := options.get("priors"), Mapping):

@@ -11,6 +11,7 @@ import numpy as np
 import pymc as pm
 
 from bayes_rt.inference.runs import Report
+from bayes_rt.inference.threads import Threads
 from bayes_rt.models import Draws, Inputs, Model
 from bayes_rt.samplers.chain import Point
 
@@ -36,12 +37,14 @@ class NutsRun:
         self.model, self.work, self._starts, self._rng = model, len(inputs.ends), starts, rng
         self._graph, self._tune = model.graph(inputs, True), 0
 
-    def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
+    def sample(
+        self, tune: int, draws: int, sweeps: int, report: Report, threads: Threads
+    ) -> tuple[Draws, Draws]:
         self._tune = max(self._tune, tune)
         trace = _sample(
             self._graph,
             self._tune,
-            draws * stride,
+            draws * sweeps,
             len(self._starts),
             report,
             initvals=self._starts,
@@ -57,7 +60,7 @@ class NutsRun:
             for chain in range(len(self._starts))
         ]
         statistics = pm.to_inference_data(trace, model=self._graph).sample_stats
-        kept = np.s_[:, stride - 1 :: stride]
+        kept = np.s_[:, sweeps - 1 :: sweeps]
         return (
             {name: values[kept] for name, values in variables.items()},
             {name: statistics[name].to_numpy()[kept] for name in _NUTS_STATISTICS},

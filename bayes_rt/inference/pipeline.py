@@ -17,6 +17,7 @@ from bayes_rt.inference import limits
 from bayes_rt.inference.progress import SILENT, Bar
 from bayes_rt.inference.runs import KernelRun, Run, kept_draws, sample_prior, sample_until_converged
 from bayes_rt.inference.starts import with_initvals
+from bayes_rt.inference.threads import open_threads
 from bayes_rt.intervals import Delay, SerialInterval
 from bayes_rt.intervals.delay import draw_delays
 from bayes_rt.intervals.serial_interval import doubts_about, draw_intervals
@@ -33,6 +34,7 @@ def sample_posterior(
     *,
     initvals: Point | None = None,
     bar: Bar = SILENT,
+    cores: int = 1,
 ) -> Posterior:
     settings = settings.of(counts)
     model, periods = MODELS[settings.model], periods_of(counts, settings)
@@ -54,7 +56,8 @@ def sample_posterior(
         for inputs, stream in zip(members, rng.spawn(len(members)), strict=True):
             starts = with_initvals(model.starts(inputs, settings.chains, stream), initvals)
             runs.append(run_type(model, inputs, settings.sampler, starts, stream))
-        sample = sample_until_converged(runs, settings, bar)
+        with open_threads(min(cores, settings.chains)) as threads:
+            sample = sample_until_converged(runs, settings, bar, threads)
     return Posterior(
         counts=used_counts(counts, settings),
         settings=settings,

@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt.inference.progress import Bar
-from bayes_rt.models import Draws, Inputs, Model
-from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing
+from bayes_rt.inference.threads import Threads
+from bayes_rt.models import MODELS, Draws, Inputs, Model
+from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing, times_short
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.samplers.chain import STATISTICS, Point, Record
+from bayes_rt.samplers.chain import STATISTICS, Point
 
 _DRAWS, _POOLED_DRAWS = 1000, 2000  # a chain: for one model, and shared among an ensemble's
 TUNE = {"gibbs": 150, "pgdual": 1000, "nuts": 1000}
 _MOST_DOUBLINGS = {"gibbs": 6, "pgdual": 4, "nuts": 2}
 _MOST_WORK = {"gibbs": 150_000_000, "pgdual": 4_000_000_000, "nuts": 4_000_000}
 _JUDGED_FROM, _STUCK_ESS = 8, 50  # so few after so many times as long: the chains are stuck apart
+_MARGIN, _LEAST_EXTENSION = 1.2, 1.25
 WORK_A_CALL = 200_000  # compiled code cannot be interrupted, so it returns often
 
 Report = Callable[[float], None]
@@ -31,8 +33,10 @@ class Run(Protocol):
     sweeps: int  # in one draw
     work: int  # in one draw: sweeps × periods × the kernel's cost
 
-    def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
-        """The variables and the statistics, keeping one draw in `stride`."""
+    def sample(
+        self, tune: int, draws: int, sweeps: int, report: Report, threads: Threads
+    ) -> tuple[Draws, Draws]:
+        """The variables and the statistics, with so many sweeps between two draws."""
 
 
 @dataclass(frozen=True)
@@ -47,40 +51,64 @@ def kept_draws(settings: Settings, members: int) -> int:
     return settings.draws or (_DRAWS if members == 1 else _POOLED_DRAWS // members)
 
 
-def sample_until_converged(runs: Sequence[Run], settings: Settings, bar: Bar) -> Sample:
+def sample_until_converged(
+    runs: Sequence[Run], settings: Settings, bar: Bar, threads: Threads
+) -> Sample:
     """Pool the runs, one for each member of an ensemble.
 
-    Each extension doubles the runs and thins them by two, so that memory stays the same.
+    Each extension thins the draws so far, so that memory stays the same.
     """
     kept = kept_draws(settings, len(runs))
     tune = TUNE[settings.sampler] if settings.tune is None else settings.tune
     work = settings.chains * kept * sum(run.work for run in runs)
     longest = min(2 ** _MOST_DOUBLINGS[settings.sampler], _MOST_WORK[settings.sampler] // work)
-    stride = 1
+    doubles, usual, length = not MODELS[settings.model].extends_by_shortfall, runs[0].sweeps, 1.0
 
     def report(done: int, share: float) -> None:
-        remark = f"not converged yet: running {stride} times as long" * (stride > 1)
+        remark = f"not converged yet: running {length:.3g} times as long" * (length > 1)
         bar.show((done + share) / len(runs), remark)
 
-    def sample(tune: int, draws: int) -> Iterator[Draws]:
-        parts = [run.sample(tune, draws, stride, partial(report, n)) for n, run in enumerate(runs)]
+    def sample(tune: int, draws: int, sweeps: int) -> Iterator[Draws]:
+        parts = [
+            run.sample(tune, draws, sweeps, partial(report, n), threads)
+            for n, run in enumerate(runs)
+        ]
         return (_join(kind, axis=0) for kind in zip(*parts, strict=True))
 
-    draws, statistics = sample(tune, kept)
+    draws, statistics = sample(tune, kept, sweeps := usual)
     while True:
-        last = settings.draws is not None or 2 * stride > longest
-        judged = stride >= _JUDGED_FROM
-        mixing = measure_mixing(
-            _free(draws, settings), len(runs), give_up_early=not (last or judged)
+        mixing = measure_mixing(_free(draws, settings), len(runs), threads.map)
+        factor = 2.0 if doubles else min(shortfall(mixing), longest / length)
+        stuck = length >= _JUDGED_FROM and least_ess(mixing) < _STUCK_ESS
+        ended = (
+            settings.draws is not None
+            or factor < _LEAST_EXTENSION
+            or factor * length > longest + 1e-9
         )
-        if last or has_converged(mixing) or (judged and least_ess(mixing) < _STUCK_ESS):
+        if ended or stuck or has_converged(mixing):
             for name, value in settings.priors.fixed.items():
                 draws[name][...] = value  # the kernel holds some only to within 10⁻⁴
-            return Sample(draws, statistics, mixing, runs[0].sweeps * stride)
-        stride *= 2
-        more_draws, more_statistics = sample(0, kept // 2)
-        draws = _join([_every_other(draws), more_draws], axis=1)
-        statistics = _join([_every_other(statistics), more_statistics], axis=1)
+            return Sample(draws, statistics, mixing, sweeps)
+        sweeps = math.ceil(usual * length * factor)
+        more = int(kept * usual * length * (factor - 1) / sweeps)
+        length *= factor
+        draws, statistics = (
+            _join([thinned(old, kept - more), new], axis=1)
+            for old, new in zip((draws, statistics), sample(0, more, sweeps), strict=True)
+        )
+
+
+def shortfall(mixing: pd.DataFrame) -> float:
+    """How many times as long a run should be. A large shortfall is too rough to trust."""
+    return float(np.clip(np.nan_to_num(_MARGIN * times_short(mixing), nan=2), _LEAST_EXTENSION, 2))
+
+
+def thinned(draws: Draws, size: int) -> Draws:
+    """So many of each chain's, evenly spaced and ending with the last."""
+    return {
+        name: values[:, np.arange(1, size + 1) * values.shape[1] // size - 1]
+        for name, values in draws.items()
+    }
 
 
 def sample_prior(
@@ -122,34 +150,35 @@ class KernelRun:
         self.sweeps = self.chains[0].schedule.sweeps
         self.work = self.sweeps * len(inputs.ends) * self.chains[0].cost
 
-    def sample(self, tune: int, draws: int, stride: int, report: Report) -> tuple[Draws, Draws]:
-        kept = list(self._records(tune, draws, stride, report))
-        values, rows = (
-            np.concatenate(batches).reshape(len(self.chains), draws, -1)
-            for batches in zip(*kept, strict=True)
-        )
-        variables, statistics = self.chains[0].named(values), self.chains[0].statistics
-        return (
-            {name: variables[name].copy() for name in self.model.variables if name in variables},
-            {name: rows[..., STATISTICS.index(name)].copy() for name in statistics},
-        )
+    def sample(
+        self, tune: int, draws: int, sweeps: int, report: Report, threads: Threads
+    ) -> tuple[Draws, Draws]:
+        batch, done = max(WORK_A_CALL * self.sweeps // (sweeps * self.work), 1), 0
+        first, size = self.chains[0], len(self.chains)
+        shapes = {k: first.variables[k].shape for k in self.model.variables if k in first.variables}
+        variables = {name: np.empty((size, draws, *shape)) for name, shape in shapes.items()}
+        statistics = {name: np.empty((size, draws)) for name in first.statistics}
 
-    def _records(self, tune: int, draws: int, stride: int, report: Report) -> Iterator[Record]:
-        """Each chain's kept draws in turn, a batch at a time."""
-        batch, done = max(WORK_A_CALL // (stride * self.work), 1), 0
-        for chain in self.chains:
+        def advance(row: int) -> None:
+            nonlocal done
             for total, tuning in ((tune, True), (draws, False)):
-                for first in range(0, total, batch):
-                    size = min(batch, total - first)
-                    record = chain.advance(size, self.sweeps * stride, tuning)
-                    done += size
-                    report(done / (len(self.chains) * (tune + draws)))
+                for start in range(0, total, batch):
+                    if threads.stopped.is_set():
+                        return
+                    span = row, slice(start, min(start + batch, total))
+                    values, rows = self.chains[row].advance(span[1].stop - start, sweeps, tuning)
                     if not tuning:
-                        yield record
+                        named = first.named(values)
+                        for name, kept in variables.items():
+                            kept[span] = named[name]
+                        for name, kept in statistics.items():
+                            kept[span] = rows[:, STATISTICS.index(name)]
+                    with threads.lock:
+                        done += len(values)
+                        report(done / (size * (tune + draws)))
 
-
-def _every_other(draws: Draws) -> Draws:
-    return {name: values[:, 1::2] for name, values in draws.items()}
+        threads.map(advance, range(size))
+        return variables, statistics
 
 
 def _join(parts: Sequence[Draws], axis: int) -> Draws:

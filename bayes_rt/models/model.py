@@ -81,6 +81,8 @@ class Model:
         A variable, and the coordinate of the inputs that it runs along, if that is not `time`.
     lag_days : int
         The length of a step in the inputs' `lags` and `infectors`.
+    extends_by_shortfall : bool
+        Otherwise a run that has not converged is doubled, as the frozen models' draws require.
     """
 
     name: str
@@ -102,6 +104,7 @@ class Model:
     inputs_type: type[Inputs] = Inputs
     dims: tuple[tuple[str, str], ...] = ()
     lag_days: int = 1
+    extends_by_shortfall: bool = False
 
     def dim_of(self, variable: str) -> str:
         return dict(self.dims).get(variable, "time")

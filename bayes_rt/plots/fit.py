@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import date2num
 from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
@@ -96,13 +97,15 @@ def plot_fit(
 
 
 def show_on_log_scale(counts: Axes) -> None:
-    """From a little under the least count that is drawn."""
+    """From a little under the least count that is drawn, to over the bands."""
     of_counts = (line for line in counts.lines if line.get_transform() == counts.transData)
     lines = [np.asarray(line.get_ydata(), float) for line in of_counts]
     least = min((own[own > 0].min(initial=np.inf) for own in lines), default=np.inf)
     bottom, top = counts.get_ylim()
     counts.set_yscale("log")
-    counts.set_ylim(max(bottom, min(least / 2, top / 20)), 2 * top)
+    counts.set_ylim(
+        max(bottom, min(least / 2, top / 20)), 2 * max(top, min(counts.dataLim.ymax, 1e4 * top))
+    )
     counts.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 
@@ -114,7 +117,7 @@ def _draw_event(above: Axes, below: Axes, label: str, day: pd.Timestamp) -> None
         "xytext": (3, 3),
         "textcoords": "offset points",
     }
-    below.annotate(style.literal(label), (day, 0), color=style.RED, fontsize=8, **place)  # type: ignore[arg-type]
+    below.annotate(style.literal(label), (date2num(day), 0), color=style.RED, fontsize=8, **place)  # type: ignore[arg-type]
 
 
 def _name_each(drawn: list[_Drawn]) -> style.Title:

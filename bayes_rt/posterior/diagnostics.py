@@ -1,6 +1,8 @@
 """Whether the chains have converged, by ArviZ's diagnostics."""
 
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,19 +32,30 @@ _MOVED_BY = {
 }
 
 
-def measure_mixing(draws: Draws, members: int = 1, give_up_early: bool = False) -> pd.DataFrame:
-    """R-hat and ESS by variable and position; `give_up_early` stops at a variable that fails."""
-    tables = {}
-    for name in sorted(draws, key=lambda name: draws[name].ndim):
-        chains = _by_position(_end_to_end(draws[name], members))
-        batches = np.array_split(chains, min(chains.size // _VALUES_AT_ONCE + 1, len(chains)))
+def measure_mixing(
+    draws: Draws, members: int = 1, mapped: Callable[..., Any] = map
+) -> pd.DataFrame:
+    """R-hat and ESS by variable and position. `mapped` may share the work among threads."""
+
+    def measured(values: Floats) -> Floats:
+        by_position, found = np.atleast_3d(values), []
+        step = max(_VALUES_AT_ONCE // by_position[..., 0].size, 1)
         with np.errstate(invalid="ignore", divide="ignore"):
-            measures = np.concatenate([mixing_of(batch) for batch in batches])
-        tables[name] = pd.DataFrame(measures, columns=_MEASURES)
-        if give_up_early and not has_converged(tables[name]):
-            break
-    ordered = {name: tables[name] for name in draws if name in tables}
-    return pd.concat(ordered, names=["variable", "position"])
+            for first in range(0, by_position.shape[-1], step):
+                some = _end_to_end(by_position[..., first : first + step], members)
+                found.append(mixing_of(_by_position(some)))
+        return np.concatenate(found)
+
+    tables = list(mapped(measured, draws.values()))
+    index = [(name, n) for name, own in zip(draws, tables, strict=True) for n in range(len(own))]
+    names = pd.MultiIndex.from_tuples(index, names=["variable", "position"])
+    return pd.DataFrame(np.concatenate(tables), names, _MEASURES)
+
+
+def times_short(mixing: pd.DataFrame) -> float:
+    """By what factor a run falls short. ESS grows with its length, and R-hat − 1 shrinks."""
+    excess = (mixing["r_hat"].max() - 1) / (MOST_R_HAT - 1)
+    return float(np.fmax(LEAST_ESS / least_ess(mixing), excess))
 
 
 def has_converged(mixing: pd.DataFrame) -> bool:

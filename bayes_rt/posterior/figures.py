@@ -37,8 +37,10 @@ def title_of_several(settings: Sequence[Settings], level: float, pooled: bool = 
 
 
 def _basis(settings: Settings) -> str:
-    return f"{settings.model} model; {settings.basis}".replace("; dated", "\nDated").replace(
-        "; with effects", "\nWith effects", 1
+    return (
+        f"{settings.model} model; {settings.basis}".replace("; own priors", "\nOwn priors")
+        .replace("; dated", "\nDated")
+        .replace("; with effects", "\nWith effects", 1)
     )
 
 

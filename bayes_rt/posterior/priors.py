@@ -13,19 +13,20 @@ from bayes_rt.models.latent import LatentInputs
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.samplers.laws import Law
 
+# pandas cuts a cell at 50 letters.
 _MEANINGS = {
     "smoothing": "How steady R is: higher is smoother",
-    "damping": "The share of R's slope that lasts into the next period",
-    "turn_scale": "Each period's own factor on the smoothing: a low one allows a sharp turn",
-    "clustering": "Chance in transmission: a true count's variance over its mean",
-    "counting": "Chance in which cases are found: 0 if all are",
-    "noise": "The variance of a large report's logarithm: 0.01 is an error of 10%",
-    "outlier_scale": "Each report's own factor on the noise: a high one marks a bad report",
-    "earlier_scale": "A factor on the cases that came before the window",
-    "coefficient": "The change in ln R at a breakpoint, or for one sd of a covariate",
-    "confounding": "How far R's own waves may follow a covariate by chance",
+    "damping": "The share of R's slope that lasts",
+    "turn_scale": "A period's smoothing: low is a turn",
+    "clustering": "True counts' variance over their mean",
+    "counting": "Chance in which cases are found",
+    "noise": "The variance of a report's log",
+    "outlier_scale": "A report's own noise: high is a bad report",
+    "earlier_scale": "A factor on the cases before the window",
+    "coefficient": "Change in ln R: at a step, or for one sd",
+    "confounding": "R's chance likeness to a slow covariate",
     "holiday_effect": "The log factor on a holiday's report",
-    "deviation_smoothing": "How closely regions follow the shared trend. It multiplies smoothing",
+    "deviation_smoothing": "How closely regions follow the shared trend",
 }
 _BY_PERIOD = ("turn_scale", "outlier_scale", "shared_turn_scale")
 _POWERS = (0.8, 1.25)
@@ -44,11 +45,7 @@ def priors_table(posterior: Posterior) -> pd.DataFrame:
     rows = {}
     for name, label, law, _ in _elements(posterior):
         ends = law.quantiles([0.5, 0.025, 0.975]) if law.is_proper else [np.nan] * 3
-        if law.label and law.is_usual:  # a mixture, of which it holds only a part
-            ends = [np.nan] * 3
-        meaning = _MEANINGS[name.removeprefix("shared_")] + ", for the pool" * name.startswith(
-            "shared_"
-        )
+        meaning = _MEANINGS[name.removeprefix("shared_")] + " (pool)" * name.startswith("shared_")
         rows[label] = str(law), *ends, meaning
     if (
         isinstance(inputs := posterior.ensemble.middle, LatentInputs)

@@ -11,8 +11,8 @@ import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
-from pymc.distributions.transforms import Interval
 from pymc.distributions.shape_utils import change_dist_size
+from pymc.distributions.transforms import Interval
 from pymc.printing import str_for_dist
 
 from bayes_rt.common.arrays import Floats

@@ -17,13 +17,12 @@ def as_html(lines: Iterable[str], table: "pd.DataFrame") -> str:
     """Paragraphs, and then a table. A user's text is read as neither HTML nor TeX."""
     paragraphs = "".join(f"<p>{escape(printable(worded(line)))}</p>" for line in lines)
     figures = table.assign(
-        **{name: own.map(_figure) for name, own in table.items() if own.dtype.kind == "f"}
+        **{name: _figures(own) for name, own in table.items() if own.dtype.kind == "f"}
     )
     body = paragraphs + figures.to_html(index=False, na_rep="", max_rows=_MOST_ROWS)
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
-def _figure(value: float) -> str:
-    if value != value:
-        return ""
-    return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:.2f}"
+def _figures(column: "pd.Series") -> "pd.Series":
+    whole = (column.dropna() % 1 == 0).all() or column.abs().min() >= 100
+    return column.map("{:,.0f}".format if whole else "{:.2f}".format, na_action="ignore")

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import bayes_rt as rt
-from bayes_rt.wording import at_the_command_line
 from bayes_rt.cli.options import Interval
+from bayes_rt.wording import at_the_command_line
 
 DAYS = [3, 5, 4, 7, 2, 6, 4, 9, 5, 3, 12, 6, 8, 5, 7]
 

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 
 import bayes_rt as rt
+from bayes_rt.wording import worded
 from tests.helpers import WAVE, daily, quick_fit, weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
@@ -40,7 +41,7 @@ def test_fit_takes_a_path_and_the_readers_options(tmp_path, kind):
     table.to_csv(tmp_path / "two.csv", index=False)
     fit = rt.fit(kind(tmp_path / "two.csv"), count_column="rsv", seed=1, **SHORT)
     pd.testing.assert_frame_equal(fit.summary(), summary(SERIES.rename("rsv")))
-    assert set(fit.counts.notes) <= set(repr(fit).splitlines())
+    assert set(map(worded, fit.counts.notes)) <= set(repr(fit).splitlines())
 
 
 @pytest.mark.parametrize("kind", [list, np.array, pd.Series, pl.Series])

@@ -105,7 +105,7 @@ def test_pymc_and_arviz_take_a_fit_with_effects():
 
 def test_the_summary_ends_with_the_true_counts(fit):
     table, draws = fit.summary(0.8), fit.idata.posterior["true_count"]
-    assert list(table) == [*COLUMNS, *TRUE_COLUMNS]
+    assert list(table) == [*COLUMNS, *TRUE_COLUMNS, "growth_lower", "growth_upper"]
     expected = draws.quantile([0.5, 0.1, 0.9], ["chain", "draw"]).values.T
     assert table[TRUE_COLUMNS].to_numpy() == pytest.approx(expected)
     assert table["true_lower"][4] < WAVE[4] < table["true_upper"][4]
@@ -120,7 +120,7 @@ def test_projected_columns_keep_their_places(run):
         list(pd.read_csv(io.StringIO(run("fit", rt.datasets.fetch("example"), *options, name).out)))
         for name in ("latent", "robust")
     )
-    assert latent == [*robust, *TRUE_COLUMNS]
+    assert latent == [*robust[:-2], *TRUE_COLUMNS, *robust[-2:]]
 
 
 def test_pymc_gives_the_likelihood_and_the_replicas(fit):

@@ -193,6 +193,7 @@ def test_the_methods_change_with_every_option():
 
 def test_nested_bands_events_and_a_log_scale(fit):
     counts, R = fit.plot(level=[0.5, 0.95], events={"$lockdown$": "2024-02-20"}, log=True)
+    R.figure.canvas.draw()
     assert {"50% interval", "95% interval"} <= set(R.get_legend_handles_labels()[1])
     assert any(list(line.get_xdata()) == [pd.Timestamp("2024-02-20")] * 2 for line in R.lines)
     assert counts.get_yscale() == "log"

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayes_rt.counts import Counts
 from bayes_rt.errors import ConvergenceWarning, InputError
-from bayes_rt.inference.parallel.executors import cores_for, open_workers
+from bayes_rt.inference.parallel.executors import open_workers
 from bayes_rt.inference.parallel.folder import begin, finish, save, saved_path
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
 from bayes_rt.inference.parallel.workers import completed, reason_of
@@ -20,6 +20,7 @@ from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.inference.pools.pipeline import Outcome
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.inference.threads import cores_for
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.posterior import Fit, load
 from bayes_rt.posterior.effects import EFFECT_COLUMNS, effects_table
@@ -86,7 +87,7 @@ class Batch:
         """Yield each fit as it is ready, and whether it is new or was found in the folder."""
         if jobs is not None and scheduler is not None:
             warnings.warn(worded("--jobs has no effect with --scheduler."), stacklevel=3)
-        jobs = cores_for(jobs, len(self.regions))
+        jobs = cores_for(jobs)
         if executor is not None and scheduler is not None:
             raise InputError("Give an executor or a scheduler, not both.")
         if self._folder is not None:

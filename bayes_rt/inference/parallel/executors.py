@@ -10,22 +10,11 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import Any
 
 from bayes_rt.common.process import collect_seldom
-from bayes_rt.errors import InputError
 from bayes_rt.inference.parallel.workers import Workers
 
 # Each worker has a core to itself.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_ON_WINDOWS = 60  # it cannot wait on more processes
-
-
-def cores_for(jobs: int | None, tasks: int) -> int:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be 1 or more, not {jobs}.")
-    if jobs is None and tasks > 1:
-        import loky
-
-        jobs = loky.cpu_count()
-    return min(jobs or 1, tasks)
 
 
 def open_workers(

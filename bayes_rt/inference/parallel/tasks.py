@@ -30,7 +30,7 @@ class Task:
         if self.pool is not None:
             return sample_pool(self.pool, self.regions, self.settings, cores, bar)
         (counts,) = self.regions.values()
-        posterior = sample_posterior(counts, self.settings, bar=bar)
+        posterior = sample_posterior(counts, self.settings, bar=bar, cores=cores)
         ensemble = replace(posterior.ensemble, notes=posterior.ensemble.notes + self.notes)
         return Outcome([replace(posterior, ensemble=ensemble)], {})
 

@@ -55,7 +55,7 @@ def sample_pool(
         return Outcome(_together(pool, identity, regions, drafts, settings, cores, bar), refused)
     posteriors = []
     for region in drafts:
-        alone = sample_posterior(regions[region], settings.alone(), bar=bar)
+        alone = sample_posterior(regions[region], settings.alone(), bar=bar, cores=cores)
         ensemble = replace(alone.ensemble, notes=(*alone.ensemble.notes, ALONE))
         posteriors.append(replace(alone, ensemble=ensemble, fingerprint=identity, pool=pool))
     return Outcome(posteriors, refused)

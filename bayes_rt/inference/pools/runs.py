@@ -1,8 +1,6 @@
 """Running a pool's chains, side by side, until they converge."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +8,7 @@ import pandas as pd
 
 from bayes_rt.inference.progress import Bar
 from bayes_rt.inference.runs import TUNE, WORK_A_CALL, Sample, kept_draws
+from bayes_rt.inference.threads import Threads, open_threads
 from bayes_rt.models import Draws
 from bayes_rt.models.pool import assembly
 from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing
@@ -55,7 +54,6 @@ class PoolRun:
         self._draws: Draws = {}
         self._statistics: Draws = {}
         self._sweeps, self._done = _SWEEPS[0], 0.0
-        self._lock, self._stopped = threading.Lock(), threading.Event()
 
     def until_converged(self, cores: int) -> dict[str, Sample]:
         """By label. A short trial shows which regions need more of each sweep.
@@ -63,22 +61,19 @@ class PoolRun:
         An extension lengthens the run by a half or a third, and thins it to keep its size.
         """
         tune = TUNE["gibbs"] if self._settings.tune is None else self._settings.tune
-        with ThreadPoolExecutor(cores) as threads:
-            try:
-                if self._settings.draws is None:
-                    first = self._kept - self._kept // _TRIAL
-                    self._advance(threads, tune, first, "a trial run")
-                    self._share_out(*self._mixing(threads, first), _TRIAL)
-                    tune = 0
-                self._advance(threads, tune, 0, "")
+        with open_threads(cores) as threads:
+            if self._settings.draws is None:
+                first = self._kept - self._kept // _TRIAL
+                self._advance(threads, tune, first, "a trial run")
+                self._share_out(*self._mixing(threads, first), _TRIAL)
+                tune = 0
+            self._advance(threads, tune, 0, "")
+            own, common = self._mixing(threads)
+            while self._extends(own, common):
+                first = self._thin(_SWEEPS[_SWEEPS.index(self._sweeps) + 1])
+                longer = f"running {self._sweeps / _SWEEPS[0]:g} times as long"
+                self._advance(threads, 0, first, f"not converged yet: {longer}")
                 own, common = self._mixing(threads)
-                while self._extends(own, common):
-                    first = self._thin(_SWEEPS[_SWEEPS.index(self._sweeps) + 1])
-                    longer = f"running {self._sweeps / _SWEEPS[0]:g} times as long"
-                    self._advance(threads, 0, first, f"not converged yet: {longer}")
-                    own, common = self._mixing(threads)
-            finally:
-                self._stopped.set()  # after Ctrl-C, the threads must not run to their end
         regions, shared = assembly.by_region(self._draws)
         return {
             label: Sample(
@@ -87,7 +82,7 @@ class PoolRun:
             for label, draws in regions.items()
         }
 
-    def _advance(self, threads: ThreadPoolExecutor, tune: int, first: int, remark: str) -> None:
+    def _advance(self, threads: Threads, tune: int, first: int, remark: str) -> None:
         total, self._done = len(self._chains) * (tune + self._kept - first), 0
 
         def report(draws: int) -> None:
@@ -95,9 +90,11 @@ class PoolRun:
             self._bar.show(self._done, remark)
 
         rows = range(len(self._chains))
-        list(threads.map(lambda row: self._sample(row, tune, first, report), rows))
+        threads.map(lambda row: self._sample(row, tune, first, report, threads), rows)
 
-    def _sample(self, row: int, tune: int, first: int, report: Callable[[int], None]) -> None:
+    def _sample(
+        self, row: int, tune: int, first: int, report: Callable[[int], None], threads: Threads
+    ) -> None:
         """Fill one chain's draws from the `first`."""
         own = self._chains[row]
         chain = assembly.chain(own.pool, "gibbs", own.start, own.rng)
@@ -108,11 +105,11 @@ class PoolRun:
         batch = max(WORK_A_CALL // work, 1)
         for start, stop, tuning in ((0, tune, True), (first, self._kept, False)):
             for done in range(start, stop, batch):
-                if self._stopped.is_set():
+                if threads.stopped.is_set():
                     return
                 values, rows = chain.advance(min(batch, stop - done), self._sweeps, tuning)
                 statistics = {name: rows[:, STATISTICS.index(name)] for name in chain.statistics}
-                with self._lock:
+                with threads.lock:
                     report(len(values))
                     if not tuning:
                         self._keep(self._draws, chain.named(values), row, done)
@@ -134,7 +131,7 @@ class PoolRun:
         return size
 
     def _mixing(
-        self, threads: ThreadPoolExecutor, first: int = 0
+        self, threads: Threads, first: int = 0
     ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
         """Of each region's own variables, and of the shared ones."""
         regions, shared = assembly.by_region({k: v[:, first:] for k, v in self._draws.items()})

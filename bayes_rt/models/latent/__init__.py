@@ -45,6 +45,7 @@ MODEL = Model(
     prior_draws=prior_draws,
     log_likelihood=log_likelihood,
     kernel=Kernel(chain, start_at),
+    extends_by_shortfall=True,
     inputs_type=LatentInputs,
     dims=(
         *(("earlier_scale", "stretch"), ("holiday_effect", "holiday")),

@@ -29,6 +29,7 @@ from bayes_rt.samplers.pymc_laws import read_laws
 from bayes_rt.samplers.transforms import transform_of
 
 _PATHS = ("R", "true_count", "turn_scale", "outlier_scale", "earlier_scale")
+_PERIODS_A_DRAW = 160
 _HOLIDAYS = "holiday_effect"
 
 
@@ -56,7 +57,9 @@ class LatentForm:
             target_with(inputs, *designs, np.zeros(0), np.zeros(0)), self.hyper, laws
         )
         sizes = {name: len(own) for name, own in self.coefficients.items()}
-        chain = LatentChain(target, start, inputs.schedule, rng, sizes)
+        # PyMC's own work for each draw takes as long as several sweeps of half a year's weeks.
+        schedule = inputs.schedule._replace(sweeps=max(_PERIODS_A_DRAW // len(base), 2))
+        chain = LatentChain(target, start, schedule, rng, sizes)
         self._set_givens(chain, point)
         return chain
 

@@ -109,7 +109,7 @@ def draft_of(periods: Periods, request: Request) -> Draft:
         raise nothing_to_learn(flags[window], figures[window], days)
     layout = layout_of(epidemic, usable & window[span], seeds)
     predictors.check(ends[layout.modelled], layout.restarts[layout.modelled])
-    smoothing = request.priors.smoothing(SMOOTHING_SHAPE, usual_smoothing(days, interval))
+    smoothing = request.priors.smoothing(SMOOTHING_SHAPE[days], usual_smoothing(days, interval))
     lead = _PILOT_HISTORIES * -(-history_needed(interval.daily) // days)
     since = np.arange(len(known)) >= np.argmax(window) - lead
     wider = layout_of(epidemic, usable & since[span], seeds, late)

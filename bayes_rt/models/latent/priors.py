@@ -9,7 +9,7 @@ from numpy.random import Generator
 from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import InputError
 from bayes_rt.models.latent.inputs import LatentInputs
-from bayes_rt.models.latent.observation import draw_outliers
+from bayes_rt.models.latent.observation import Observation
 from bayes_rt.models.model import Draws, Laws
 from bayes_rt.models.own_priors import FAMILIES, OwnPriors
 from bayes_rt.samplers.laws import Law
@@ -34,22 +34,34 @@ _BATCH, _MOST_TRIES = 2000, 500  # for each draw that is kept
 
 
 def laws_of(inputs: LatentInputs) -> Laws:
-    """That of `outlier_scale` is only the main part of its mixture."""
     laws = {
         name: [Law(FAMILIES[name], getattr(getattr(inputs, part), field))]
         for name, (part, field) in _FIELDS.items()
     }
-    own = inputs.observation
-    if own.dump_share:
-        parts = (Law("InverseGamma", prior) for prior in (own.outlier_prior, own.dump_prior))
-        label = f"{1 - own.dump_share:.0%} {next(parts)}, {own.dump_share:.0%} {next(parts)}"
-        laws["outlier_scale"] = [replace(laws["outlier_scale"][0], label=label)]
+    if inputs.observation.dump_share:
+        laws["outlier_scale"] = [_outlier_mixture(inputs.observation)]
     for name, (*_, sds) in inputs.effects.regressions.items():
         laws[name] = [Law("Normal", (0.0, sd)) for sd in sds.tolist()]
     if pairs := np.transpose(inputs.holidays.for_kernel()[1:]).tolist():
         laws["holiday_effect"] = [Law("Normal", (mean, sd)) for mean, sd in pairs]
     laws["earlier_scale"] = [Law("LogNormal", (0.0, sd)) for sd in inputs.renewal.earlier_sd]
     return laws | {name: [law] * len(laws[name]) for name, law in inputs.own_priors.laws.items()}
+
+
+def _outlier_mixture(own: Observation) -> Law:
+    points, shares = np.linspace(-8, 24, 3201), (1 - own.dump_share, own.dump_share)
+    parts = [Law("InverseGamma", prior) for prior in (own.outlier_prior, own.dump_prior)]
+    heights = [
+        np.log(share) + law.log_density(np.exp(points))
+        for share, law in zip(shares, parts, strict=True)
+    ]
+    label = ", ".join(f"{share:.0%} {law}" for share, law in zip(shares, parts, strict=True))
+    return replace(
+        parts[0],
+        label=label.replace("Inverse", "Inv"),
+        points=points,
+        heights=np.logaddexp(*heights) + points,
+    )
 
 
 def with_priors(inputs: LatentInputs, laws: Mapping[str, Law]) -> LatentInputs:
@@ -93,8 +105,6 @@ def _unbounded_draws(inputs: LatentInputs, rng: Generator) -> Draws:
     draws = {name: drawn(name) for name in (*inputs.coefficient_sizes, "earlier_scale")}
     for name in _FIELDS:
         draws[name] = (drawn(name, periods) if name.endswith("_scale") else drawn(name))[..., 0]
-    if inputs.observation.dump_share:
-        draws["outlier_scale"] = draw_outliers(inputs.observation, periods, rng)
     regressions = inputs.effects.regressions.items()
     offset = np.zeros(periods) + sum(draws[name] @ design.T for name, (_, design, _) in regressions)
     rate = draws["smoothing"][:, None] * draws["turn_scale"]

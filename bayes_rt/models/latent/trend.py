@@ -14,8 +14,9 @@ from bayes_rt.models.latent.stretches import with_seeds
 from bayes_rt.renewal.laws import prior_order
 from bayes_rt.samplers.latent import Bends
 
-SMOOTHING_SHAPE = 1.0
-_SMOOTHING_MEAN = {7: 70.0, 1: 200.0}  # for COVID-19, by the days in a period
+# By the days in a period. Over days, a long tail lets a calm series be as smooth as it is.
+SMOOTHING_SHAPE = {7: 1.0, 1: 0.5}
+_SMOOTHING_MEAN = {7: 70.0, 1: 600.0}  # for COVID-19
 
 
 def usual_smoothing(days: int, interval: SerialInterval) -> float:

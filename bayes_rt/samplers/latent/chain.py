@@ -24,16 +24,9 @@ from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import MOVES, Tally
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
-    "jump": 2,
-    "carry_chance": 2,
-    "carry_chance_split": 2,
-    "carry_noise_split": 2,
-}
-# Over days a pass costs more, and k and s mix soonest.
+_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {"jump": 2, "carry_noise_split": 2}
+# Over days a pass costs more, and k and s mix soonest, unless a delay hides the daily chance.
 _DAILY = _WEEKLY | {"carry_chance": 4, "carry_chance_split": 4}
-# A delay hides the daily chance in the counts, and then k mixes last.
-_DELAYED = _DAILY | {"carry_chance": 1, "carry_chance_split": 1}
 PLACES = {
     "smoothing": SMOOTHING,
     "damping": DAMPING,
@@ -45,7 +38,7 @@ _WINDOW, _RELEASED_NAME = map(STATISTICS.index, ("accept_window", "accept_hamilt
 
 
 def schedule_for(days: int, delayed: bool) -> Schedule:
-    return Schedule(_WEEKLY if days == 7 else _DELAYED if delayed else _DAILY, 2)
+    return Schedule(_WEEKLY if days == 7 or delayed else _DAILY, 2)
 
 
 def sizes_in_memory(target: Target) -> list[int]:
