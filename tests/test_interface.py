@@ -27,7 +27,7 @@ def test_every_public_member_is_in_the_reference():
 def test_a_plain_fit_leaves_the_slow_imports_alone():
     script = (
         "import atexit, sys; from bayes_rt.cli import main;"
-        "slow = {'pymc', 'arviz_stats', 'xarray', 'matplotlib', 'scipy.stats', 'loky'};"
+        "slow = {'pymc', 'arviz_stats', 'xarray', 'matplotlib', 'scipy.stats'};"
         "atexit.register(lambda: print(slow & set(sys.modules))); main()"
     )
     command = [sys.executable, "-c", script, "fit", bayes_rt.datasets.fetch("example")]

@@ -10,7 +10,7 @@ they have predicted the recent weeks, so an outbreak that has grown steadily kee
 
 from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -81,7 +81,7 @@ class Dynamics:
         """
         retentions = dict(_RETENTIONS)
         retentions[max(retentions)] += _NEW_AND_LASTING * (1 - experience) ** 2
-        priors = retentions, _PULLS, _CHANGES, _NOISES, _CHANCES
+        priors: tuple[dict[Any, float], ...] = retentions, _PULLS, _CHANGES, _NOISES, _CHANCES
         index = np.indices([len(prior) for prior in priors]).reshape(len(priors), -1)
         retention, pull, change, noise, chance = (
             np.array(list(prior))[own] for prior, own in zip(priors, index, strict=True)

@@ -16,6 +16,7 @@ RECENT_WEEKS = 26  # on which a forecast's own dynamics are judged
 _YEAR, _MOST_YEARS, _FEWEST_WEEKS = 365.25, 6, 48
 _SMOOTHING_WEEKS = 3.5  # sd: a wave comes some weeks earlier or later each year
 _DISAGREEMENT = 0.18  # of the years' weekly growth: an sd that costs as much as one year adds
+_EMERGING = 0.45  # weekly growth, smoothed, beyond which a disease was new and not in season
 _CHRISTMAS, _CHRISTMAS_REACH = 365.0, 24.5  # days into the year, and either side of it
 _CHRISTMAS_SD, _YEARLY_SD = 0.22, 0.1  # of those weeks' log counts about the curve; and each year's
 _REGIONAL_SD = 0.22  # of one region's weekly growth about the pool's, chance aside
@@ -101,6 +102,7 @@ class History:
 
         growth = pd.DataFrame(np.diff(self._interpolated(np.where(known, curve, np.nan), earlier)))
         doubt = 1 + growth.var(ddof=0).fillna(0) / _DISAGREEMENT**2
+        doubt += (growth.mean().fillna(0) / _EMERGING) ** 4
         usual = (growth.sum() / (growth.count() + doubt)).to_numpy().cumsum()
         usual -= usual[abs(year[1:] - self.day[-1] + _YEAR / 2) < _YEAR / 2].mean()
 

@@ -74,8 +74,9 @@ def test_pairs_without_dates_outlive_the_commands_as_of(tmp_path):
     assert Interval(si_pairs=tmp_path / "days.csv").build(as_of="2024-03-12").provenance.pairs == 15
 
 
+@at_the_command_line()
 def test_advice_on_pairs_names_this_commands_options(pairs):
-    with at_the_command_line(), pytest.raises(rt.InputError, match="--si-as-of must be a date"):
+    with pytest.raises(rt.InputError, match="--si-as-of must be a date"):
         Interval(si_pairs=pairs, si_as_of="soon").build()
     pairs.write_text("a,b\n1,4\n2,7\n")
     with pytest.raises(rt.InputError, match="infector_onset and infectee_onset"):

@@ -174,3 +174,9 @@ def test_a_saved_fit_forecasts_as_it_did(tmp_path):
     fit = quick_fit(winters(80), start="2025-03-01", **SHORT)
     fit.save(tmp_path / "fit.nc")
     pd.testing.assert_frame_equal(rt.load(tmp_path / "fit.nc").project(4), fit.project(4))
+
+
+def test_a_diseases_first_takeoff_is_no_season():
+    history = History.of(np.exp(np.clip(np.arange(60.0) - 6, 0, 12)), 7 * 59 + 3, 7, True)
+    day = 7.0 * np.arange(59, 66)
+    assert np.ptp(history.season(day, 0 * day)) < 0.7

@@ -45,12 +45,13 @@ def test_a_run_is_lengthened_by_its_shortfall(ess, r_hat, factor):
 
 
 def test_a_lengthened_run_keeps_its_size_and_repeats_no_draw(monkeypatch):
-    monkeypatch.setattr(runs, "_DRAWS", 150)
+    monkeypatch.setattr(runs, "_DRAWS", 300)
+    monkeypatch.setattr("bayes_rt.posterior.diagnostics.LEAST_ESS", 650)
     posterior = posterior_of(fit := rt.fit(weekly(WAVE), seed=1))
     assert fit.converged
     assert posterior.sweeps > 2
-    assert posterior.draws["R"].shape[:2] == (4, 150)
-    assert len(np.unique(posterior.draws["smoothing"])) == 600
+    assert posterior.draws["R"].shape[:2] == (4, 300)
+    assert len(np.unique(posterior.draws["smoothing"])) == 1200
 
 
 @pytest.mark.slow
