@@ -54,10 +54,12 @@ nav:
       - notebooks/7-a-lockdown.md
       - notebooks/8-regions-together.md
       - notebooks/9-a-paper.md
+      - notebooks/10-several-signals.md
   - Manual:
       - input.md
       - models.md
       - forecasts.md
+      - signals.md
       - workflow.md
       - outbreaks.md
       - effects.md
@@ -67,6 +69,7 @@ nav:
       - estimators.md
       - regions.md
       - pools.md
+      - weekly.md
       - pages.md
       - synthetic.md
       - datasets.md

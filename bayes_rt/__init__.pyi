@@ -14,6 +14,7 @@ from .inference import Fits as Fits
 from .inference import build_model as build_model
 from .inference import fit as fit
 from .inference import fit_regions as fit_regions
+from .inference.signals import Signal as Signal
 from .intervals import Delay as Delay
 from .intervals import SerialInterval as SerialInterval
 from .intervals.pairs import fit_delay as fit_delay

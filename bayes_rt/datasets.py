@@ -47,6 +47,12 @@ _DATASETS = {
         "donnees-hospitalieres-nouveaux-covid19.csv",
         "incid_hosp",
     ),
+    "italy": _Dataset(
+        "https://raw.githubusercontent.com/pcm-dpc/COVID-19/master/dati-andamento-nazionale/"
+        "dpc-covid19-ita-andamento-nazionale.csv",
+        "italy_national.csv",
+        "nuovi_positivi",
+    ),
     "world-map": _on_github(
         "nvkelso/natural-earth-vector/master/geojson", "ne_110m_admin_0_countries.geojson"
     ),
@@ -73,8 +79,8 @@ def fetch(name: str, refresh: bool = False) -> Path:
     Parameters
     ----------
     name : str
-        `jhu-cases`, `jhu-deaths`, `jhu-population`, `france-hospital`, `world-map`, `france-map`,
-        or `example`, a simulated series that comes with the package.
+        `jhu-cases`, `jhu-deaths`, `jhu-population`, `france-hospital`, `italy`, `world-map`,
+        `france-map`, or `example`, a simulated series that comes with the package.
     refresh : bool
         Download into the cache even if there is a copy. A failure leaves that copy as it was.
 

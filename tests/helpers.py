@@ -8,7 +8,7 @@ import pytest
 from arviz_stats.base import array_stats
 
 import bayes_rt as rt
-from bayes_rt.inference.api import settings_from
+from bayes_rt.inference.api import counts_and_settings
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.intervals import COVID_19
 from bayes_rt.models import MODELS
@@ -53,8 +53,8 @@ def epidemic(daily_R, rng, level=1000 / 7):
 
 def prepared(counts, **options):
     """The ensemble that a fit would sample."""
-    settings = settings_from(**options)
-    periods = periods_of(as_counts(counts), settings)
+    counts, settings = counts_and_settings(as_counts(counts), options)
+    periods = periods_of(counts, settings)
     return MODELS[settings.model].prepare(periods, settings.request, [settings.serial_interval])
 
 

@@ -24,6 +24,7 @@ def write_all(folder):
     )
     _world(folder, rng)
     _france(folder, rng)
+    _italy(folder, rng)
     _by_age(folder, rng)
     _by_case(folder, rng)
     write_hub(folder, rng)
@@ -79,6 +80,13 @@ def _france(folder, rng):
     (folder / "borders.csv").write_text("a,b\n01,02\n02,03\n")
     people = pd.DataFrame({"region": DEPARTMENTS, "population": 600_000})
     people.to_csv(folder / "departements-population.csv", index=False)
+
+
+def _italy(folder, rng):
+    counts = _waves(["nuovi_positivi"], pd.date_range("2020-08-01", "2021-02-28", name="data"), rng)
+    counts["tamponi"] = rng.poisson(9000, len(counts)).cumsum()
+    counts["deceduti"] = rng.poisson(counts["nuovi_positivi"].shift(14).bfill() / 40).cumsum()
+    counts.to_csv(folder / "italy_national.csv")
 
 
 def _by_age(folder, rng):

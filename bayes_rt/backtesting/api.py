@@ -14,7 +14,7 @@ from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.periods import window_days
 from bayes_rt.errors import ConvergenceWarning, InputError
-from bayes_rt.inference.api import reading_options, settings_from
+from bayes_rt.inference.api import counts_and_settings
 from bayes_rt.inference.parallel.executors import open_workers
 from bayes_rt.inference.parallel.regions import fit_regions
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
@@ -22,11 +22,13 @@ from bayes_rt.inference.parallel.workers import completed, reason_of
 from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.inference.signals import signals_earlier
 from bayes_rt.inference.threads import cores_for
 from bayes_rt.inference.warming import warm_up
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.reading.inputs import CountsSource, counts_from
+from bayes_rt.posterior.signals import checked_signal
+from bayes_rt.reading.inputs import CountsSource
 from bayes_rt.wording import worded
 
 _USUAL_PERIODS = 10
@@ -38,6 +40,7 @@ def backtest(
     periods: int | None = None,
     *,
     project: int = 0,
+    signal: str | None = None,
     jobs: int | None = None,
     progress: bool | None = None,
     **options: Any,
@@ -57,6 +60,8 @@ def backtest(
     project : int
         Score each horizon up to so many periods, in a row of its own. By default only the forecast
         a week ahead is scored.
+    signal : str, optional
+        Score the forecasts of this further signal, in place of the main counts'.
     jobs : int, optional
         Processes to use; all cores by default.
     progress : bool, optional
@@ -81,15 +86,24 @@ def backtest(
     >>> len(backtest.summary())
     2
     """
-    counts = counts_from(counts, reading_options(options), options.get("start"))
-    settings = settings_from(**options)
+    counts, settings = counts_and_settings(counts, options)
     if settings.seed is None:
         settings = replace(settings, seed=int(np.random.default_rng().integers(2**32)))
+    signal = checked_signal(settings, signal)
     ends, regions = _ends(counts, settings, periods), counts.regions
     days, latest = [_as_of(counts, end) for end in ends], len(ends) - 1
     horizons = _horizons(project, DAYS_IN[settings.period])
     tasks = [
-        ((task, turn), (_ending(task, end), days[turn], turn == latest, horizons))
+        (
+            (task, turn),
+            (
+                _ending(task, end, counts.last_day - end),
+                days[turn],
+                turn == latest,
+                horizons,
+                signal,
+            ),
+        )
         for task in tasks_of(counts, settings, totals_of(counts, settings.end, settings.pool_by))
         for turn, end in enumerate(ends)
     ]
@@ -117,7 +131,13 @@ def backtest(
     table = pd.DataFrame(rows, columns=COLUMNS)
     if table["converged"].eq(False).any():
         warnings.warn("Some of the fits have NOT converged.", ConvergenceWarning, stacklevel=2)
-    return Backtest(_notes(counts, settings), failures, table, hindsight, settings)
+    return Backtest(
+        _notes(counts, settings),
+        failures,
+        table,
+        hindsight,
+        replace(settings, count_name=signal or settings.count_name),
+    )
 
 
 def _horizons(project: int, days: int) -> range:
@@ -144,8 +164,12 @@ def _as_of(counts: Counts, end: pd.Timestamp) -> pd.Timestamp | None:
     return None if counts.revisions is None else end + (counts.revisions.as_of - counts.last_day)
 
 
-def _ending(task: Task, end: pd.Timestamp) -> Task:
-    return replace(task, settings=replace(task.settings, end=end.date().isoformat()))
+def _ending(task: Task, end: pd.Timestamp, back: pd.Timedelta) -> Task:
+    """It lies so far `back` from the last count, and so do the signals from their last."""
+    regions = {name: signals_earlier(own, back) for name, own in task.regions.items()}
+    return replace(
+        task, regions=regions, settings=replace(task.settings, end=end.date().isoformat())
+    )
 
 
 def _run(

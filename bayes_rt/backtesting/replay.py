@@ -17,6 +17,7 @@ from bayes_rt.inference.pools.pipeline import Outcome
 from bayes_rt.models.latent.predictors import UnidentifiedEffectError
 from bayes_rt.posterior.prediction import forecast
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.signals import number_of
 from bayes_rt.posterior.summary import flagged_summary, supported
 
 _AS_SAID = ["start", "end", "count", "median", "lower", "upper", "p_growing", "trend", "converged"]
@@ -30,7 +31,7 @@ COLUMNS = (
 _BASELINE_WEEKS = 40
 # A count with one of these is not what came in its period.
 _UNSOUND = Flag.DAYS_FILLED | Flag.DAYS_MISSING | Flag.DAYS_MISSING_NO_TERM | Flag.PROVISIONAL
-_UNSOUND |= Flag.LATE | Flag.STOPPED | Flag.SUPPRESSED
+_UNSOUND |= Flag.LATE | Flag.STOPPED | Flag.SUPPRESSED | Flag.SPREAD
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Said:
 
 
 def what_was_said(
-    task: Task, as_of: pd.Timestamp | None, latest: bool, horizons: range
+    task: Task, as_of: pd.Timestamp | None, latest: bool, horizons: range, signal: str | None
 ) -> dict[str, Said | str]:
     """A worker's task: by region, what it said or why it could not.
 
@@ -67,18 +68,26 @@ def what_was_said(
     early = [why for why in outcome.refused.values() if isinstance(why, UnidentifiedEffectError)]
     if early and not (latest or outcome.posteriors):
         without = replace(task, settings=settings.without_effect(early[0].effect))
-        return what_was_said(without, as_of, latest, horizons)
+        return what_was_said(without, as_of, latest, horizons, signal)
     said: dict[str, Said | str] = {
         name: as_written(why) for name, why in (refused | outcome.refused).items()
     }
-    return said | {posterior.region: _said(posterior, horizons) for posterior in outcome.posteriors}
+    return said | {
+        posterior.region: _said(posterior, horizons, signal) for posterior in outcome.posteriors
+    }
 
 
-def _said(posterior: Posterior, horizons: range) -> Said:
-    settings = posterior.settings
-    summary, rng = flagged_summary(posterior, settings.level), np.random.default_rng(settings.seed)
+def _said(posterior: Posterior, horizons: range, signal: str | None) -> Said | str:
     try:
-        count = forecast(posterior, horizons[-1], rng).count
+        settings, number = posterior.settings, number_of(posterior, signal)
+    except InputError as error:
+        return as_written(error)
+    summary, rng = (
+        flagged_summary(posterior, settings.level, number),
+        np.random.default_rng(settings.seed),
+    )
+    try:
+        count = forecast(posterior, horizons[-1], rng, number).count
     except InputError:
         return Said(summary, {})
     return Said(summary, {horizon: count[:, horizon - 1] for horizon in horizons})

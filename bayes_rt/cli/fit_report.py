@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayes_rt.cli.fit_options import Output
 from bayes_rt.cli.fit_tables import basis_of, print_for_people
+from bayes_rt.cli.forecast_options import Forecasting
 from bayes_rt.cli.output import print_result, tell
 from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import DAYS_IN
@@ -20,6 +21,7 @@ from bayes_rt.posterior import Fit
 from bayes_rt.posterior.hubverse import Submission
 from bayes_rt.posterior.paths import Paths
 from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.signals import number_of, signals_of
 from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.writing.tables import write_table
 from bayes_rt.writing.text import printable
@@ -33,13 +35,17 @@ _BASIS = ["model", "si_mean", "si_sd"]
 class FitReport:
     """Takes what it needs from each fit as it arrives, so that the draws need not be kept."""
 
-    def __init__(self, batch: Batch, output: Output, periods: int) -> None:
+    def __init__(self, batch: Batch, output: Output, forecasting: Forecasting) -> None:
         self._batch, self._settings, self._output = batch, batch.settings, output
         self._folder, self._one_region = output.out, len(batch.regions) == 1
-        self._forecasts = Forecasts(batch, periods, output.total)
+        self._periods = periods = forecasting.project
+        self._forecasts = Forecasts(
+            batch, periods, output.total, signal=forecasting.forecast_signal
+        )
+        self._signal = self._forecasts.signal
         joint = self._settings.pool or self._one_region or output.total is not None
         self._submission = Submission(
-            periods, output.target, output.reference_date, output.samples, joint
+            periods, output.target, output.reference_date, output.samples, joint, self._signal
         )
         self._for_hub: dict[str, pd.DataFrame] = {}
         self._only: Fit | None = None
@@ -56,7 +62,8 @@ class FitReport:
     def announce(self, counts: Counts) -> None:
         settings = self._settings
         last = last_period_end(counts, settings.period, settings.end, settings.week_ends)
-        self._submission.reference(last, DAYS_IN[settings.period])  # refused before the long wait
+        if self._signal is None:  # a signal's weeks may end on another day
+            self._submission.reference(last, DAYS_IN[settings.period])  # before the long wait
         if settings.period == "week" and counts.period == "day":
             tell(f"Days are summed into weeks that end on {last.day_name()}s.")
         if settings.end and pd.Timestamp(settings.end) > counts.last_day:
@@ -78,7 +85,7 @@ class FitReport:
 
     def print_results(self) -> None:
         batch, style = self._batch, self._output.style
-        summary, failures = batch.summary(), batch.failures()
+        summary, failures = batch.summary(self._signal), batch.failures()
         if self._one_region and failures:
             raise InputError(*failures.values())
         for paths in self._forecasts.rest():
@@ -97,7 +104,7 @@ class FitReport:
             print_result(summary if ahead is None else _with_projection(summary, ahead), style)
         elif not summary.empty:
             tables = summary, batch.effects(), batch.shared(), ahead
-            print_for_people(self._settings, self._one_region, *tables)
+            print_for_people(self._settings, self._signal, self._one_region, *tables)
             if self._only:
                 print(f"\n{printable(self._only.headline())}")
         if style != "table" and self._settings.effects and self._folder is None:
@@ -117,6 +124,11 @@ class FitReport:
                 write_table(ahead, self._folder / "projection.csv")
             kept = f"; {self._reused} saved fits were still current" if self._reused else ""
             tell(f"Results are in {self._folder}{kept}.")
+
+    def _number(self, fit: Fit) -> int:
+        """Of the signal that is shown. A region that lacks it shows its main counts."""
+        known = self._signal in signals_of(posterior_of(fit)).names
+        return number_of(posterior_of(fit), self._signal if known else None)
 
     def _keep(self, paths: Paths) -> None:
         if paths.ahead:
@@ -142,22 +154,33 @@ class FitReport:
             saved.with_suffix(".png"),
         )
         upper = [] if fan is None else fan["count_upper"].tolist()
-        stamp = f"{saved.stat().st_mtime_ns} {level} {upper}"
+        stamp = f"{saved.stat().st_mtime_ns} {level} {upper} {self._signal}"
         if stamp_of(path) != stamp:
             self._sheet = self._sheet or Sheet()
-            fit_figure(posterior_of(fit), level, fan, self._sheet.blank())
+            fit_figure(posterior_of(fit), level, fan, self._sheet.blank(), signal=self._number(fit))
             self._sheet.save(path, stamp)
 
     def _draw_all(self, path: Path) -> None:
         from bayes_rt.plots.style import save_plot
-        from bayes_rt.posterior.figures import fit_figure, forecasts_figure, regions_figure
+        from bayes_rt.posterior.figures import (
+            fit_figure,
+            forecasts_figure,
+            regions_figure,
+            signals_figure,
+        )
 
         batch, settings = self._batch, self._settings
-        if fit := self._only:
-            panels = fit_figure(posterior_of(fit), settings.level, self._fans.get(fit.region), None)
+        if (fit := self._only) and "share" in posterior_of(fit).draws and not self._signal:
+            panels = signals_figure(
+                posterior_of(fit), settings.level, self._periods * bool(self._fans)
+            )
+        elif fit:
+            fan, signal = self._fans.get(fit.region), self._number(fit)
+            panels = fit_figure(posterior_of(fit), settings.level, fan, None, signal=signal)
         elif self._fans:
             fans = self._forecasts.joined(self._fans)
-            panels = forecasts_figure(batch.reported(self._output.total), fans, settings)
+            reported = batch.reported(self._output.total, self._signal)
+            panels = forecasts_figure(reported, fans, settings, self._signal)
         else:
             panels = regions_figure(batch.summary(), settings, None, batch.shared(), batch.pools)
         save_plot(panels[0], path)

@@ -20,6 +20,7 @@ def basis_of(settings: Settings) -> str:
 
 def print_for_people(
     settings: Settings,
+    signal: str | None,
     one_region: bool,
     summary: pd.DataFrame,
     effects: pd.DataFrame,
@@ -29,10 +30,11 @@ def print_for_people(
     level = settings.level
     date = "week to" if settings.period == "week" else "day"
     interval = f"{level * 100:g}% interval"
-    name = settings.count_name
+    name = signal or settings.count_name
     # A trailing space keeps the user's word apart from our own headings.
     cases = printable(name) + " " * (name in _HEADINGS)
     true_cases = "infections" if settings.delay and name != "infections" else f"true {cases}"
+    true_cases = f"fitted {cases}" if signal else true_cases
     formats = _FORMATS | dict.fromkeys((cases, true_cases), ",.0f")
     rows = summary if one_region else _latest(summary)
     table = pd.DataFrame(

@@ -21,9 +21,13 @@ class Forecasting:
         ),
     ] = None
     seasons: Annotated[bool, option(_PANEL, "Learn the season from earlier years.")] = True
+    forecast_signal: Annotated[
+        str | None,
+        option(_PANEL, "Show and forecast this --signal, in place of the counts.", metavar="NAME"),
+    ] = None
 
     def options(self) -> dict[str, Any]:
-        """As the Python functions take them, but for `project`."""
+        """As the Python functions take them, but for `project` and `forecast_signal`."""
         population: str | float | None = self.population
         with suppress(ValueError):  # or else it is a file's name
             population = float((self.population or "").replace(",", ""))

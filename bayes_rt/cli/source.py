@@ -103,12 +103,12 @@ class Source:
         str | None, _column("Flags rows as not yet complete; none ignores it.")
     ] = None
 
-    def read(self) -> "Counts":
+    def read(self, quiet: bool = False) -> "Counts":
         """Read the file, and state each guess on standard error."""
         from bayes_rt.reading import read_counts
 
         options = asdict(self)
         counts = read_counts(options.pop("file"), **options)
-        for note in counts.notes:
+        for note in () if quiet else counts.notes:
             tell(note)
         return counts

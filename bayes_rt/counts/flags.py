@@ -43,6 +43,8 @@ class Flag(IntFlag):
     UNCOUNTED = 1 << 26
     HOLIDAY = 1 << 27
     SUPPRESSED = 1 << 28
+    SPREAD = 1 << 29
+    DISAGREES = 1 << 30
 
 
 # `days` and `periods` count a period's figure, and `factor` is the figure itself.
@@ -76,6 +78,8 @@ _WORDING = {
     Flag.UNCOUNTED: "mostly the prior: under half counted yet",
     Flag.HOLIDAY: "holiday: reporting may differ",
     Flag.SUPPRESSED: "suppressed: at most {factor:.0f}",
+    Flag.SPREAD: "a week's report, spread over its days",
+    Flag.DISAGREES: "disagrees with the other signals",
 }
 LEAST_COUNTED = 0.5  # of a period's infections, under which its R rests mostly on the prior
 SUSPECT = Flag.OUTLIER | Flag.DOUBTFUL

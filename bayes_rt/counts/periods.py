@@ -1,6 +1,7 @@
 """One region's reports on a regular grid of days or weeks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,10 @@ from bayes_rt.errors import InputError
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NEARLY_ALL, LEAST_USABLE = 0.95, 0.1  # of a period's final count
+_NO_REPORT = dict.fromkeys(("count", "daily", "bounds"), np.nan)
+_NO_REPORT |= {"covers": 1, "resolution": 1, "imported": 0, "daily_imported": 0}
+_NONE_PENDING = dict.fromkeys(("reported", "count", "expected"), np.nan)
+_NONE_PENDING |= {"completeness": 1, "variance": 0, "flags": 0, "whole": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,14 @@ class Pending:
     expected: Floats
     flags: Ints
     notes: tuple[str, ...]
+
+
+class SignalPeriods(NamedTuple):
+    """Further counts of the same epidemic. Their weeks end so many days before the main ones."""
+
+    name: str
+    periods: "Periods"
+    days_early: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +93,9 @@ class Periods:
     pending : Pending, optional
         If reports are still to come. Counts that are nearly complete have then been made up to the
         whole, and the others are missing.
+    signals : tuple of SignalPeriods
+    tests : Periods, optional
+        Both have the same `ends`.
     """
 
     region: str
@@ -97,6 +113,8 @@ class Periods:
     by_day: bool
     complete: bool = False
     pending: Pending | None = None
+    signals: tuple[SignalPeriods, ...] = ()
+    tests: "Periods | None" = None
 
     @property
     def starts(self) -> pd.DatetimeIndex:
@@ -105,6 +123,21 @@ class Periods:
     @property
     def days_missing(self) -> Ints:
         return np.isnan(self.daily).sum(axis=1)
+
+    def over(self, ends: pd.DatetimeIndex) -> "Periods":
+        """Cut or extended to these periods. Those that are added have no report."""
+        rows = self.ends.get_indexer(ends)
+        cut_into = np.where(rows < 0, 1, self.covers[rows]) > np.arange(1, len(rows) + 1)
+        rows[cut_into] = -1
+        return replace(
+            self,
+            ends=ends,
+            pending=self.pending
+            and replace(self.pending, **_taken(self.pending, _NONE_PENDING, rows)),
+            signals=tuple(own._replace(periods=own.periods.over(ends)) for own in self.signals),
+            tests=self.tests and self.tests.over(ends),
+            **_taken(self, _NO_REPORT, rows),
+        )
 
     def since(self, start: Day | None) -> Bools:
         """Which periods belong to a window that opens on `start`."""
@@ -117,6 +150,12 @@ class Periods:
                 f"{self.ends[-1].date()}. Choose an earlier --start or a later --end."
             )
         return np.asarray(self.ends >= first_day)
+
+
+def _taken(record: object, blanks: dict[str, float], rows: Ints) -> dict[str, Any]:
+    """A row of −1 is blank."""
+    arrays = {name: getattr(record, name) for name in blanks}
+    return {k: np.insert(own, len(own), blanks[k], axis=0)[rows] for k, own in arrays.items()}
 
 
 def last_period_end(

@@ -13,6 +13,8 @@ from bayes_rt.wording import worded
 from bayes_rt.writing.markup import as_html
 from bayes_rt.writing.text import printable
 
+TESTS = ""  # their name among the signals, which no signal may have
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
@@ -54,6 +56,7 @@ class Counts:
     _subject: str = ""  # the file's name, title and chosen column, which may name a disease
     _labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column and region
     _strata: tuple[str, ...] = ()  # the columns whose combinations are the regions, if several
+    _signals: "Mapping[str, Counts]" = field(default_factory=dict)  # under the same regions' names
 
     @property
     def regions(self) -> list[str]:
@@ -119,11 +122,20 @@ class Counts:
         """Each region's own counts, split in one pass."""
         groups = self.reports.groupby("region", sort=False, observed=True)
         revisions = self.revisions.by_region() if self.revisions else {}
-        alone = replace(self, _labels={})
+        signals = {key: (own.by_region(), own._emptied()) for key, own in self._signals.items()}
         return {
-            name: replace(alone, reports=rows.reset_index(drop=True), revisions=revisions.get(name))
+            name: replace(
+                self,
+                reports=rows.reset_index(drop=True),
+                revisions=revisions.get(name),
+                _labels={},
+                _signals={key: own.get(name, none) for key, (own, none) in signals.items()},
+            )
             for name, rows in groups
         }
+
+    def _emptied(self) -> "Counts":
+        return replace(self, reports=self.reports[:0], revisions=None, _labels={})
 
     def as_of(self, date: Day) -> "Counts":
         """The counts as they stood at the end of that day. They must have revisions.

@@ -23,7 +23,7 @@ def positive_path(
     """`draw` takes a generator and one value of each parameter, of which the first is by period."""
 
     def random(*values: Any, rng: np.random.Generator, size: tuple[int, ...] | None) -> Floats:
-        first = np.broadcast_to(values[0], (*(size or np.shape(values[0])[:-1]), len(start)))
+        first = np.broadcast_to(values[0], (*(size or np.shape(values[0])[:-1]), start.shape[-1]))
         each = np.vectorize(draw, excluded={0}, signature=signature, otypes="d")
         return each(rng, first, *values[1:])
 

@@ -84,7 +84,7 @@ class History:
         record = max(record, _LEAST_RECORD)
         headroom = np.interp(self.weeks, list(_HEADROOM), list(_HEADROOM.values()))
         excess = np.log(np.maximum(count / record, 1))
-        return (count * np.exp(headroom * np.arcsinh(excess / headroom) - excess)).round()
+        return count * np.exp(headroom * np.arcsinh(excess / headroom) - excess)
 
     def season(self, day: Floats, holidays: Floats) -> Floats:
         """How far the log count usually lies above its year's mean, in these consecutive weeks.

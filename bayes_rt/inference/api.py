@@ -10,12 +10,14 @@ from pandas.api.types import is_list_like
 
 from bayes_rt.common.arrays import Seed
 from bayes_rt.common.signatures import with_options_of
+from bayes_rt.counts import Counts
 from bayes_rt.counts.dates import Day, Period, as_day
 from bayes_rt.counts.holidays import checked_calendar
 from bayes_rt.geography.population import Population
 from bayes_rt.inference.limits import check_settings
 from bayes_rt.inference.pipeline import sample_posterior
 from bayes_rt.inference.progress import progress_bar
+from bayes_rt.inference.signals import Signal, signal_settings, with_signals
 from bayes_rt.inference.threads import cores_for
 from bayes_rt.intervals import Delay, SerialInterval, chosen_interval
 from bayes_rt.models import Priors, default_for
@@ -67,6 +69,8 @@ def fit(
     count_name: str = "cases",
     population: Population = None,
     seasons: bool = True,
+    signals: Mapping[str, Signal] | None = None,
+    tests: CountsSource | None = None,
     jobs: int | None = None,
     initvals: Mapping[str, ArrayLike] | None = None,
     progress: bool | None = None,
@@ -143,6 +147,11 @@ def fit(
         their names, or a table with a column of names and one named `population`.
     seasons : bool
         Whether the counts of earlier years inform a forecast, even those before `start`.
+    signals : dict, optional
+        From names to `Signal`s: further counts of the same epidemic, such as admissions or deaths.
+        All inform one R, and each sees its own share of the true counts, which may drift.
+    tests : Counts, path, data frame or Series, optional
+        How many tests were done. The counts are expected to rise with a learned power of it.
     jobs : int, optional
         Cores for the chains; all by default. The draws are the same with any number.
     initvals : dict, optional
@@ -187,6 +196,7 @@ def fit(
     given, of_this_run = dict(locals()), ("counts", "jobs", "initvals", "progress", "reading")
     settings = settings_from(**{name: given[name] for name in given.keys() - of_this_run})
     read = counts_from(counts, reading, start, one=True)
+    read = with_signals(read, given, settings, reading.get("as_of"))
     cores = cores_for(jobs)
     with progress_bar("Sampling", progress) as bar:
         posterior = sample_posterior(read, settings, initvals=initvals, bar=bar, cores=cores)
@@ -196,9 +206,19 @@ def fit(
     return Fit(posterior)
 
 
-def reading_options(options: dict[str, Any]) -> dict[str, Any]:
+def _reading_options(options: dict[str, Any]) -> dict[str, Any]:
     """Take those of `read_counts` out of those of `fit`, which has its own `max_delay`."""
     return {name: options.pop(name) for name in READING_OPTIONS - {"max_delay"} if name in options}
+
+
+def counts_and_settings(
+    source: CountsSource, options: Mapping[str, Any], one: bool = False
+) -> tuple[Counts, Settings]:
+    """From the options of `fit`, with those of `read_counts` among them."""
+    reading = _reading_options(options := dict(options))
+    counts = counts_from(source, reading, options.get("start"), one)
+    settings = settings_from(**options)
+    return with_signals(counts, options, settings, reading.get("as_of")), settings
 
 
 def settings_from(**options: Any) -> Settings:
@@ -214,6 +234,8 @@ def settings_from(**options: Any) -> Settings:
             options[name] = as_day(options[name], name).date().isoformat()
     if isinstance(options.get("seed"), np.random.Generator):
         options["seed"] = int(options["seed"].integers(2**63))
+    options["signals"] = signal_settings(options.get("signals"))
+    options["tests"] = options.get("tests") is not None
     options["breakpoints"] = _days(options.get("breakpoints"))
     options["holidays"] = checked_calendar(options.get("holidays"))
     if options.get("covariates") is not None:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from bayes_rt.common.signatures import with_options_of
 from bayes_rt.errors import InputError
-from bayes_rt.inference.api import fit, reading_options, settings_from
+from bayes_rt.inference.api import counts_and_settings, fit
 from bayes_rt.inference.pipeline import periods_of
 from bayes_rt.models import MODELS, Ensemble
 from bayes_rt.models.own_priors import check_names
-from bayes_rt.reading.inputs import CountsSource, counts_from
+from bayes_rt.reading.inputs import CountsSource
 
 
 @with_options_of(fit)  # type: ignore[has-type]
@@ -57,8 +57,8 @@ def build_model(counts: CountsSource, *, offset: Any = None, **options: Any) -> 
         own = {k: partial(registered, v) for k, v in given.items() if hasattr(v, "owner")}
         options["priors"] = {k: v for k, v in given.items() if not is_expression(v, around)}
         options["sampler"] = "nuts"  # which serves any prior
-    read = counts_from(counts, reading_options(options), options.get("start"), one=True)
-    settings = settings_from(**options).of(read)
+    read, settings = counts_and_settings(counts, options, one=True)
+    settings = settings.of(read)
     if settings.pool:
         raise InputError("build_model takes one region. A pool's is the `model` of its fits.")
     if settings.uncertain:

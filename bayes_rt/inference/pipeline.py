@@ -16,6 +16,7 @@ from bayes_rt.errors import InputError
 from bayes_rt.inference import limits
 from bayes_rt.inference.progress import SILENT, Bar
 from bayes_rt.inference.runs import KernelRun, Run, kept_draws, sample_prior, sample_until_converged
+from bayes_rt.inference.signals import with_signal_periods
 from bayes_rt.inference.starts import with_initvals
 from bayes_rt.inference.threads import open_threads
 from bayes_rt.intervals import Delay, SerialInterval
@@ -92,26 +93,23 @@ def check_window(counts: Counts, settings: Settings) -> None:
 def periods_of(counts: Counts, settings: Settings) -> Periods:
     check_window(counts, settings)
     reporting = reporting_of(counts, settings.lateness, settings.end)
-    return reporting.periods(settings.period, settings.end, settings.week_ends)
+    periods = reporting.periods(settings.period, settings.end, settings.week_ends)
+    return with_signal_periods(periods, counts, settings) if counts._signals else periods
 
 
 def fingerprint(periods: Periods, settings: Settings) -> str:
     """A digest of all that decides the draws, to tell whether a saved fit is still current."""
     asked = [__version__, periods.region, periods.ends[-1], periods.line_list]
     asked.append(settings.to_dict() | {"level": None})
+    asked += [(own.name, own.days_early) for own in periods.signals]
     digest = hashlib.sha256(json.dumps(asked, default=str).encode())
-    arrays = [periods.daily, periods.covers, periods.resolution, periods.imported, periods.lead]
-    arrays += [periods.daily_imported, periods.bounds]
-    if pending := periods.pending:
-        arrays += [
-            pending.reported,
-            pending.count,
-            pending.completeness,
-            pending.variance,
-            pending.flags,
-        ]
-    for values in arrays:
-        digest.update(np.nan_to_num(values, nan=-np.inf).tobytes())
+    for own in filter(None, (periods, periods.tests, *(each.periods for each in periods.signals))):
+        arrays = [own.daily, own.covers, own.resolution, own.imported, own.lead]
+        arrays += [own.daily_imported, own.bounds]
+        if late := own.pending:
+            arrays += [late.reported, late.count, late.completeness, late.variance, late.flags]
+        for values in arrays:
+            digest.update(np.nan_to_num(values, nan=-np.inf).tobytes())
     return digest.hexdigest()
 
 
@@ -143,7 +141,7 @@ def _run_type(settings: Settings) -> Callable[..., Run]:
 
 def used_counts(counts: Counts, settings: Settings) -> Counts:
     """Without what the fit never used. Later reports do tell how complete earlier ones are."""
-    end = settings.end
+    end, counts = settings.end, replace(counts, _signals={})
     if end is None or counts.revisions or settings.reporting_delay or settings.incomplete:
         return counts
     reports = counts.reports[counts.reports["end"] <= pd.Timestamp(end)]

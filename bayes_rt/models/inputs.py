@@ -1,7 +1,7 @@
 """What a model is asked and given, and what all models prepare alike."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -107,12 +107,14 @@ class Request:
     dispersion: float | None = None
     holidays: Calendar = None
     seasons: bool = True
+    signal_delays: Mapping[str, Delay | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """The numbers that one posterior rests on. Each field is a number, a tuple, an array, or
-    a dataclass of such fields. All are saved with the fit.
+    a dataclass of such fields, or a tuple of those.
+    All are saved with the fit.
 
     Attributes
     ----------
@@ -176,7 +178,8 @@ class Ensemble:
     rows : pandas.DataFrame
         Every period of the window: `start`, `end`, `count` as reported, `flags`, the `figure` that
         its note quotes, and whether it is `estimated`. With late reports, its `completeness`;
-        with a delay, the `share_counted` of its infections.
+        with a delay, the `share_counted` of its infections. Each further signal adds its own
+        columns, such as `signal_1_count`.
     members : tuple of Inputs
         They model the same periods, and may differ in anything else.
     notes : tuple of str
@@ -215,9 +218,9 @@ class Ensemble:
         """The modelled periods that have a likelihood term in any member."""
         return np.flatnonzero(self.mean("weight") > 0)
 
-    def mean(self, field: str) -> Any:
+    def mean(self, name: str) -> Any:
         """An input's mean over the members."""
-        values = np.array([getattr(member, field) for member in self.members])
+        values = np.array([getattr(member, name) for member in self.members])
         return values[0] if (values == values[0]).all() else values.mean(axis=0)
 
 

@@ -65,7 +65,8 @@ class Model:
     replicas : (inputs, draws, rng) -> array
         Each modelled period's report drawn again, by draw and period.
     project : (inputs, draws, periods, rng) -> (array, array)
-        R and the reports after the last modelled period, by draw and period.
+        R and the reports after the last modelled period, by draw and period. If `signals` is
+        among its options, it also takes the number of a `signal`.
     verdicts : (inputs, draws) -> array of int
         The flags that the posterior puts on each modelled period.
     laws : (inputs) -> Laws
@@ -77,8 +78,8 @@ class Model:
         Needed for any sampler but `nuts`.
     inputs_type : type
         `Inputs`, or a subclass with further arrays and numbers, which are saved with the fit.
-    dims : pairs of str
-        A variable, and the coordinate of the inputs that it runs along, if that is not `time`.
+    dims : tuples of str
+        A variable, and the coordinates of the inputs that it runs along, if not `time` alone.
     lag_days : int
         The length of a step in the inputs' `lags` and `infectors`.
     extends_by_shortfall : bool
@@ -95,16 +96,16 @@ class Model:
     graph: Callable[..., Any]
     starts: Callable[[Any, int, Generator], list[Point]]
     replicas: Callable[[Any, Draws, Generator], Floats]
-    project: Callable[[Any, Draws, int, Generator], tuple[Floats, Floats]]
+    project: Callable[..., tuple[Floats, Floats]]
     verdicts: Callable[[Any, Draws], Ints] = _no_verdicts
     laws: Callable[[Any], Laws] = _no_laws
     prior_draws: Callable[[Any, int, float | None, Generator], Draws] | None = None
     log_likelihood: Callable[[Any, Draws], Floats] | None = None
     kernel: Kernel | None = None
     inputs_type: type[Inputs] = Inputs
-    dims: tuple[tuple[str, str], ...] = ()
+    dims: tuple[tuple[str, ...], ...] = ()
     lag_days: int = 1
     extends_by_shortfall: bool = False
 
-    def dim_of(self, variable: str) -> str:
-        return dict(self.dims).get(variable, "time")
+    def dims_of(self, variable: str) -> tuple[str, ...]:
+        return next((own[1:] for own in self.dims if own[0] == variable), ("time",))

@@ -21,6 +21,8 @@ FAMILIES = {
     "counting": "LogNormal",
     "noise": "LogNormal",
     "outlier_scale": "InverseGamma",
+    "share_drift": "LogNormal",
+    "signal_noise": "LogNormal",
     **dict.fromkeys(("coefficient", "confounding", "holiday_effect"), "Normal"),
 }
 _LARGEST_OUTLIER_SHAPE = 30.0  # beyond it, the kernel's density of ω underflows
@@ -41,12 +43,17 @@ def check_names(given: Mapping[str, Any]) -> None:
 
 
 def needs_nuts(laws: Mapping[str, Law]) -> list[str]:
-    """The kernel draws each period's two scales from their built-in families."""
+    """The kernel draws each period's two scales from their built-in families.
+
+    It has no others for the signals' own variables.
+    """
     turn, outlier = laws.get("turn_scale"), laws.get("outlier_scale")
     names = ["turn_scale"] if turn and turn.points.size else []
     if outlier and not (outlier.is_usual and outlier.parameters[0] <= _LARGEST_OUTLIER_SHAPE):
         names.append("outlier_scale")
-    return names
+    return names + [
+        k for k in ("share_drift", "signal_noise") if k in laws and not laws[k].is_usual
+    ]
 
 
 def _law(name: str, prior: Any) -> Law:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayes_rt.common.arrays import Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.counts.flags import Flag
 from bayes_rt.models.inputs import Inputs
 from bayes_rt.models.model import Draws
@@ -11,9 +11,14 @@ from bayes_rt.models.model import Draws
 _BAD_REPORT, _SHARP_TURN = 10.0, 0.25
 
 
+def outliers(scale: Floats, reported: Bools) -> Ints:
+    """Flags, from ω by draw and period."""
+    return np.where(((scale > _BAD_REPORT).mean(axis=0) > 0.5) & reported, Flag.OUTLIER, 0)
+
+
 def verdicts(inputs: Inputs, draws: Draws) -> Ints:
     bad = draws["outlier_scale"] > _BAD_REPORT
-    flags = np.where((bad.mean(axis=0) > 0.5) & (inputs.weight > 0), Flag.OUTLIER, 0)
+    flags = outliers(draws["outlier_scale"], inputs.weight > 0)
     # Only later counts can tell a sharp turn in the latest period from a bad report.
     latest = inputs.observed[-1]
     if (bad[:, latest] | (draws["turn_scale"][:, latest] < _SHARP_TURN)).mean() > 0.5:

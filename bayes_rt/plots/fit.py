@@ -29,6 +29,7 @@ _MARKS = (
     (_SHARED, "skipped or catch-up", "o", style.ORANGE),
     (Flag.SUPPRESSED, "suppressed", "v", "black"),
     (Flag.HOLIDAY, "holiday", "*", style.ORANGE),
+    (Flag.DISAGREES, "disagrees with the other signals", "D", style.ORANGE),
     (_TOO_EARLY, "too few earlier cases", "|", style.GREY),
 )
 
@@ -43,6 +44,7 @@ class Extras(NamedTuple):
     breakpoints: Sequence[str]
     events: Mapping[str, pd.Timestamp]
     inner: Mapping[float, pd.DataFrame]  # summaries at narrower levels
+    curve_label: str  # of the true counts
 
 
 def plot_fit(
@@ -64,7 +66,11 @@ def plot_fit(
     days = (table["end"].iloc[0] - table["start"].iloc[0]).days + 1
     early = style.to_middle(days)
     table = style.centred(table)
-    top = _draw_further_counts(above, table, len(drawn)) if drawn else _draw_counts(above, table)
+    top = (
+        _draw_further_counts(above, table, len(drawn))
+        if drawn
+        else draw_counts(above, table, extras.curve_label)
+    )
     # Just above 0, so that the scale can be made logarithmic.
     bottom = np.fmin(table["count"][table["count"] > 0].min() / 2, top / 1000)
     above.set_ylim(bottom, max(1.2 * top, above.get_ylim()[1] * bool(drawn)))
@@ -153,7 +159,7 @@ def plot_predictive_check(
     return axes
 
 
-def _draw_counts(axes: Axes, table: pd.DataFrame) -> float:
+def draw_counts(axes: Axes, table: pd.DataFrame, curve_label: str) -> float:
     """Return the height that they need."""
     counts = table["count"].clip(lower=0)
     # One artist for all bars: a thousand rectangles take seconds to draw.
@@ -177,8 +183,7 @@ def _draw_counts(axes: Axes, table: pd.DataFrame) -> float:
     factors = table["figure"].where(has(table["flags"], Flag.WEEKDAY))
     if "true_median" in table:
         style.band(axes, table["end"], table["true_lower"], table["true_upper"], style.BLUE, None)
-        label = "infections that are later counted" if "share_counted" in table else "true count"
-        axes.plot(table["end"], table["true_median"], color=style.BLUE, label=label)
+        axes.plot(table["end"], table["true_median"], color=style.BLUE, label=curve_label)
     if factors.notna().any():
         adjusted = (counts / factors.fillna(1)).where(unmarked)
         axes.plot(table["end"], adjusted, color="black", linewidth=0.7, label="less weekday effect")

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,13 @@ _VALUES_AT_ONCE = 100_000  # so many stay in the processor's cache
 _MOVED_BY = {
     "accept_pgdual": ("R",),
     "accept_hamiltonian": ("R", "true_count", "earlier_scale"),
-    "accept_window": ("R", "true_count", "earlier_scale"),
+    "accept_window": ("R", "true_count", "earlier_scale", "share"),
     "accept_jump": ("R", "true_count", "outlier_scale"),
-    "accept_outlier": ("outlier_scale",),
+    "accept_outlier": ("outlier_scale", "signal_outlier_scale"),
     "accept_carry": (
         *("smoothing", "noise", "damping", "clustering", "counting"),
         *("coefficient", "confounding", "holiday_effect"),
+        *("share_drift", "signal_noise", "elasticity"),
     ),
     "accept_shift": ("R", "true_count", "shared_R", "shock"),
     "accept_walk": ("smoothing", "noise", "damping"),
@@ -38,7 +40,7 @@ def measure_mixing(
     """R-hat and ESS by variable and position. `mapped` may share the work among threads."""
 
     def measured(values: Floats) -> Floats:
-        by_position, found = np.atleast_3d(values), []
+        by_position, found = values.reshape(*values.shape[:2], -1), []
         step = max(_VALUES_AT_ONCE // by_position[..., 0].size, 1)
         with np.errstate(invalid="ignore", divide="ignore"):
             for first in range(0, by_position.shape[-1], step):
@@ -93,8 +95,9 @@ def diagnostics_table(posterior: Posterior) -> pd.DataFrame:
         fits = np.split(values, len(posterior.ensemble.members))
         variances = [array_stats.mcse(_by_position(fit), method="mean") ** 2 for fit in fits]
         errors.append(np.sqrt(np.mean(variances, axis=0) / len(fits)))
-        places = pd.Index(coords[posterior.model.dim_of(name)]).astype(str)
-        labels += [f"{name}[{place}]" for place in places] if values.ndim == 3 else [name]
+        dims = posterior.model.dims_of(name)[: values.ndim - 2]
+        places = product(*(pd.Index(coords[dim]).astype(str) for dim in dims))
+        labels += [f"{name}[{', '.join(place)}]" if place else name for place in places]
     table["mcse_mean"] = np.concatenate(errors)
     variables = table.index.get_level_values("variable")
     for name, values in posterior.statistics.items():
@@ -117,4 +120,4 @@ def _end_to_end(values: Floats, members: int) -> Floats:
 
 def _by_position(values: Floats) -> Floats:
     """Axes position, chain and draw."""
-    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(values), -1, 0))
+    return np.ascontiguousarray(np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0))

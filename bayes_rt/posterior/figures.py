@@ -12,11 +12,14 @@ from bayes_rt.plots.convergence import plot_convergence
 from bayes_rt.plots.fan import plot_fans
 from bayes_rt.plots.fit import Extras, plot_fit
 from bayes_rt.plots.several import plot_several
+from bayes_rt.plots.signals import Series, plot_signals
 from bayes_rt.plots.style import Title, shown_name
+from bayes_rt.posterior import signals
 from bayes_rt.posterior.diagnostics import has_converged
+from bayes_rt.posterior.paths import Paths
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.posterior.summary import flagged_summary
+from bayes_rt.posterior.summary import fitted_summary, flagged_summary
 from bayes_rt.posterior.traces import CHAINS, log_posterior_paths
 
 
@@ -39,6 +42,7 @@ def title_of_several(settings: Sequence[Settings], level: float, pooled: bool = 
 def _basis(settings: Settings) -> str:
     return (
         f"{settings.model} model; {settings.basis}".replace("; own priors", "\nOwn priors")
+        .replace("; also from", "\nAlso from")
         .replace("; dated", "\nDated")
         .replace("; with effects", "\nWith effects", 1)
     )
@@ -51,8 +55,9 @@ def fit_figure(
     axes: Sequence[Axes] | None,
     inner: Sequence[float] = (),
     events: Mapping[str, Day] | None = None,
+    signal: int = 0,
 ) -> list[Axes]:
-    table, title = flagged_summary(posterior, level), title_of(posterior)
+    table, title = flagged_summary(posterior, level, signal), title_of(posterior)
     settings = posterior.settings
     if not isinstance(events, Mapping | None):
         raise InputError('events goes from labels to dates, as in {"lockdown": "2020-10-30"}.')
@@ -60,8 +65,29 @@ def fit_figure(
         settings.breakpoints,
         {str(label): as_day(day, "event") for label, day in (events or {}).items()},
         {own: flagged_summary(posterior, own) for own in inner},
+        _curve_label(posterior, signal),
     )
-    return plot_fit(table, ahead, level, title, axes, extras, settings.count_name)
+    return plot_fit(table, ahead, level, title, axes, extras, signals.name_of(posterior, signal))
+
+
+def _curve_label(posterior: Posterior, signal: int) -> str:
+    if signal:
+        return "fitted"
+    label = "infections that are later counted" if posterior.settings.delay else "true count"
+    return label + ", at the share that was found at first" * ("share" in posterior.draws)
+
+
+def signals_figure(posterior: Posterior, level: float, periods: int) -> list[Axes]:
+    if "share" not in posterior.draws:
+        raise InputError("This fit has no further signals and no tests. Use `plot`.")
+    series = []
+    for number in range(len(signals.signals_of(posterior).names) + 1):
+        rng = np.random.default_rng(posterior.settings.seed)
+        fan = Paths.of(posterior, periods, rng, number).fan(level) if periods else None
+        table = fitted_summary(posterior, level, number)
+        change = signals.share_change(posterior, number, level)
+        series.append(Series(signals.name_of(posterior, number), table, change, fan))
+    return plot_signals(series, level, title_of(posterior))
 
 
 def regions_figure(
@@ -81,12 +107,16 @@ def regions_figure(
     return plot_several(tables, title, axes, behind)
 
 
-def forecasts_figure(reported: pd.DataFrame, fans: pd.DataFrame, settings: Settings) -> list[Axes]:
+def forecasts_figure(
+    reported: pd.DataFrame, fans: pd.DataFrame, settings: Settings, signal: str | None
+) -> list[Axes]:
     """`reported` has a column of counts for each region."""
     if fans.empty:
         raise InputError("There is no forecast to plot.")
     shown = f"with a forecast's median and its 50% and {settings.level * 100:g}% intervals"
-    title = f"Reported {settings.count_name} a {settings.period}, {shown}\n{_basis(settings)}"
+    title = (
+        f"Reported {signal or settings.count_name} a {settings.period}, {shown}\n{_basis(settings)}"
+    )
     by_region = dict(list(fans.groupby("region", sort=False)))
     return plot_fans(reported, by_region, settings.level, title, DAYS_IN[settings.period])
 

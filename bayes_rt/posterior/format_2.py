@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bayes_rt.models.latent.signals import Signals
 from bayes_rt.models.own_priors import OwnPriors
 from bayes_rt.posterior.saved_inputs import Flat, flattened
 from bayes_rt.renewal.infectiousness import lagged
@@ -77,6 +78,7 @@ def _latent(saved: Flat) -> Flat:
         "holidays.own_variance": 0.0,
         **dict.fromkeys(("history.day", "history.level", "history.variance"), np.zeros(0)),
         **flattened(OwnPriors.of({}), "own_priors."),
+        **flattened(Signals.none(saved["restarts"]), "signals."),
         "effects.names": (),
         "effects.scale": np.zeros(0),
         "effects.prior_sd": np.zeros(0),

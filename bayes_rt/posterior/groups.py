@@ -46,6 +46,12 @@ def arviz_groups(posterior: Posterior) -> dict[str, xr.Dataset]:
             "effect_scale": ("effect", inputs.effects.scale),
         }
         groups["constant_data"].update(xr.Dataset(by_effect, {"effect": inputs.coords["effect"]}))
+    for number, own in enumerate(
+        inputs.signals.further if isinstance(inputs, LatentInputs) else (), 1
+    ):
+        name, dim = f"signal_{number}", f"signal_{number}_report"
+        seen = xr.DataArray(own.count[own.weight > 0], {dim: inputs.coords[dim]}, dim)
+        groups["observed_data"][name] = seen
     groups["posterior"].attrs = {
         "inference_library": "bayes-rt",
         "inference_library_version": __version__,
@@ -61,7 +67,7 @@ def _dataset(posterior: Posterior, values: Draws, along: str | None = None) -> x
     ensemble = posterior.ensemble
     values = {name: _in_turn(own, len(ensemble.members)) for name, own in values.items()}
     dims = {
-        k: ("chain", "draw", along or posterior.model.dim_of(k))[: v.ndim]
+        k: ("chain", "draw", *([along] if along else posterior.model.dims_of(k)))[: v.ndim]
         for k, v in values.items()
     }
     data = xr.Dataset({name: (dims[name], values[name]) for name in values})

@@ -7,7 +7,7 @@ from bayes_rt.common.levels import too_wide_to_tell
 from bayes_rt.counts.flags import UNFINISHED, Flag, has
 from bayes_rt.counts.imports import held_up_by_imports
 from bayes_rt.counts.mending import runs
-from bayes_rt.posterior import outbreak_end
+from bayes_rt.posterior import outbreak_end, signals
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.summary import TRENDS, flagged_summary, near_holiday, supported
 
@@ -34,7 +34,8 @@ def headline(posterior: Posterior, level: float) -> str:
     else:
         clauses = [_verdict(posterior, summary, latest) + _doubts(posterior, summary, latest)]
         if has(summary["flags"][summary["end"] > latest["end"]], Flag.UNCOUNTED).any():
-            clauses.append("later infections have mostly not been counted yet")
+            later = "infections" if posterior.settings.delay else "cases"
+            clauses.append(f"later {later} have mostly not been counted yet")
         elif last["end"] != latest["end"]:
             clauses.append(f"there is no estimate since then ({last['note']})")
     clauses.append(_latest_counts(posterior, summary))
@@ -78,6 +79,9 @@ def _doubts(posterior: Posterior, summary: pd.DataFrame, latest: pd.Series) -> s
         f"that {unit}'s count is a surprise and may be a bad report": latest["flags"]
         & Flag.DOUBTFUL,
         _HOLIDAY: near_holiday(summary, latest["end"]),
+        "the signals disagree": signals.disagreement(posterior)
+        .holds[:, -7 // posterior.ensemble.days :]
+        .any(),
         "the last counts look cut short": has(summary["flags"], Flag.CUT_SHORT).any(),
     }
     held = " and ".join(doubt for doubt, holds in doubts.items() if holds)

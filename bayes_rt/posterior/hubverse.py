@@ -20,6 +20,7 @@ class Submission:
     reference_date: Day | None = None
     samples: int = 0
     joint: bool = True
+    signal: str | None = None
 
     def __post_init__(self) -> None:
         if self.target is not None and not self.periods:
@@ -47,7 +48,7 @@ class Submission:
         if self.samples and paths.ahead:
             table = pd.concat([table, self._samples(paths)], ignore_index=True)
         counts, reference = table["quantity"] == "count", self.reference(paths.last, paths.days)
-        name = self.target or f"{'wk' if paths.days == 7 else 'day'} inc case"
+        name = self.target or f"{'wk' if paths.days == 7 else 'day'} inc {self.signal or 'case'}"
         columns = {
             "reference_date": reference,
             "target": np.where(counts, name, "R"),

@@ -68,6 +68,12 @@ def _stacked(parts: dict[str, xr.Dataset], dimension: str) -> xr.Dataset:
     """NaN where a part lacks a period or a variable."""
     names = pd.Index(list(parts), name=dimension, dtype=object)
     joined = xr.concat(
-        list(parts.values()), names, "all", join="outer", combine_attrs="drop_conflicts"
+        list(parts.values()),
+        names,
+        "all",
+        "minimal",
+        "override",
+        join="outer",
+        combine_attrs="drop_conflicts",
     )
     return joined.transpose("chain", "draw", dimension, ..., missing_dims="ignore")

@@ -10,6 +10,7 @@ from bayes_rt.posterior.own_draws import OWN_DRAWS
 from bayes_rt.posterior.priors import priors_table
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.settings import Settings
+from bayes_rt.posterior.signals import signals_of
 
 _MODELS = {
     "latent": "It extends the model of Pascal and Abry [1]. A renewal equation runs on unobserved "
@@ -33,7 +34,7 @@ _REFERENCE = (
 
 
 def methods(posterior: Posterior) -> str:
-    parts = _model, _lateness, _additions, _priors, _sampling
+    parts = _model, _lateness, _signals, _additions, _priors, _sampling
     return (
         " ".join(sentence for part in parts for sentence in part(posterior)) + f"\n\n{_REFERENCE}"
     )
@@ -73,6 +74,23 @@ def _lateness(posterior: Posterior) -> Iterator[str]:
         yield f"Late reports were allowed for, from the revisions up to {revisions.as_of.date()}."
     if settings.max_delay is not None:
         yield f"Reports over {counted(settings.max_delay, 'day')} late were ignored."
+
+
+def _signals(posterior: Posterior) -> Iterator[str]:
+    settings, names = posterior.settings, signals_of(posterior).names
+    for name in names:
+        own = settings.signals[name]
+        dated = f"after a delay with {own.delay}" if own.delay else "dated as the main counts are"
+        late = own.lateness.reporting_delay
+        yield f"Reported {name} measured the same true counts, {dated}."
+        if late:
+            yield f"Their own reporting delay had {late}."
+        if own.lateness.incomplete is not None:
+            yield f"We left out their last {counted(own.lateness.incomplete, 'report')}."
+    if "elasticity" in posterior.draws:
+        yield f"Expected {settings.count_name} rose with a learned power of the number of tests."
+    if "share" in posterior.draws:
+        yield "Each series' log share of the true counts followed a random walk with Student steps."
 
 
 def _additions(posterior: Posterior) -> Iterator[str]:

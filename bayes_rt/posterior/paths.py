@@ -15,6 +15,7 @@ from bayes_rt.models import Draws
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.prediction import forecast
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.signals import days_early, expected_counts
 
 HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 _INNER_LEVEL = 0.5  # of a fan chart
@@ -35,27 +36,32 @@ class Paths:
     mostly_prior: pd.DatetimeIndex | None = None  # with a delay, the ends of such periods
 
     @classmethod
-    def of(cls, posterior: Posterior, periods: int, rng: np.random.Generator) -> Self:
-        """With so many periods of forecast, which may be none."""
+    def of(
+        cls, posterior: Posterior, periods: int, rng: np.random.Generator, signal: int = 0
+    ) -> Self:
+        """With so many periods of one signal's forecast, which may be none."""
         ensemble, draws = posterior.ensemble, posterior.draws
         ahead, doubts = Draws(), tuple[str, ...]()
         if periods:
-            found, shape = forecast(posterior, periods, rng), (*draws["R"].shape[:2], -1)
+            found, shape = forecast(posterior, periods, rng, signal), (*draws["R"].shape[:2], -1)
             ahead = {} if found.R is None else {"R": found.R.reshape(shape)}
             ahead["count"] = found.count.reshape(shape)
             doubts = found.doubts
         kept, names = ensemble.estimated, [name for name in ("R", "true_count") if name in draws]
-        uncounted = ensemble.rows["end"][has(ensemble.rows["flags"], Flag.UNCOUNTED)]
+        fitted, early = {name: draws[name] for name in names}, days_early(posterior, signal)
+        if signal:
+            fitted["true_count"] = expected_counts(posterior, signal).reshape(draws["R"].shape)
+        uncounted = ensemble.rows["end"][has(ensemble.rows["flags"], Flag.UNCOUNTED)] - early
         return cls(
             region=posterior.region,
-            last=ensemble.rows["end"].iloc[-1],
+            last=ensemble.rows["end"].iloc[-1] - early,
             days=ensemble.days,
             converged=has_converged(posterior.mixing),
-            ends=pd.DatetimeIndex(ensemble.ends[kept]),
-            fitted={name: draws[name][..., kept] for name in names},
+            ends=pd.DatetimeIndex(ensemble.ends[kept]) - early,
+            fitted={name: values[..., kept] for name, values in fitted.items()},
             ahead=ahead,
             doubts=doubts,
-            mostly_prior=pd.DatetimeIndex(uncounted) if posterior.settings.delay else None,
+            mostly_prior=pd.DatetimeIndex(uncounted) if "share_counted" in ensemble.rows else None,
         )
 
     @property
@@ -146,4 +152,4 @@ def checked_probabilities(q: ArrayLike) -> Floats:
 
 
 def _quantiles(values: Floats, levels: ArrayLike) -> Floats:
-    return np.quantile(values, np.asarray(levels, float), axis=(0, 1))
+    return np.quantile(np.concatenate(values), np.asarray(levels, float), axis=0)

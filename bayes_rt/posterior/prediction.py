@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import cast
 
@@ -33,14 +34,17 @@ class Forecast:
     doubts: tuple[str, ...]
 
 
-def forecast(posterior: Posterior, periods: int, rng: np.random.Generator) -> Forecast:
+def forecast(
+    posterior: Posterior, periods: int, rng: np.random.Generator, signal: int = 0
+) -> Forecast:
     ensemble = posterior.ensemble
     check_horizon(periods, ensemble.days)
     rows, days, rng = ensemble.rows, ensemble.days, _stream(posterior, rng)
     gap, last = len(rows) - 1 - ensemble.modelled[-1], pd.Timestamp(ensemble.ends[-1]).date()
     doubts = [_TOO_FAR] * (periods * days > _TRUSTED_DAYS)
     if gap > LIMITS[days].longest_delay:
-        quiet = rows["count"].where(has(rows["flags"], _QUIET)).to_numpy()[-gap:]
+        own = rows[f"signal_{signal}_count" if signal else "count"]
+        quiet = own.where(has(rows["flags"], _QUIET)).to_numpy()[-gap:]
         shape = posterior.draws["R"][..., 0].size, periods
         if (count := steady_counts(quiet, days, shape, rng)) is not None:
             return Forecast(None, count, (*doubts, STEADY))
@@ -50,7 +54,8 @@ def forecast(posterior: Posterior, periods: int, rng: np.random.Generator) -> Fo
             f"There is nothing recent to project from: the last {LIMITS[days].unit} with a report "
             f"that can be used ends on {last}."
         )
-    parts = [posterior.model.project(*own, gap + periods, rng) for own in posterior.by_member()]
+    project = partial(posterior.model.project, signal=signal) if signal else posterior.model.project
+    parts = [project(*own, gap + periods, rng) for own in posterior.by_member()]
     R, count = np.concatenate(parts, axis=1)[:, :, -periods:]
     count = within_population(count, posterior.settings.population)
     if (count > _people(posterior.settings.population) / 2).mean(axis=0).max() > _NOTICED:

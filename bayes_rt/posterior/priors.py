@@ -26,6 +26,9 @@ _MEANINGS = {
     "coefficient": "Change in ln R: at a step, or for one sd",
     "confounding": "R's chance likeness to a slow covariate",
     "holiday_effect": "The log factor on a holiday's report",
+    "share_drift": "The size of a week's step in a log share",
+    "signal_noise": "The variance of a further report's log",
+    "elasticity": "The power of tests in the expected report",
     "deviation_smoothing": "How closely regions follow the shared trend",
 }
 _BY_PERIOD = ("turn_scale", "outlier_scale", "shared_turn_scale")
@@ -123,6 +126,6 @@ def _elements(posterior: Posterior) -> Iterator[_Element]:
         if draws.ndim == 2 or name in _BY_PERIOD:
             yield _Element(name, name, laws[0], draws)
             continue
-        places = pd.Index(inputs.coords[posterior.model.dim_of(name)]).astype(str)
+        places = pd.Index(inputs.coords[posterior.model.dims_of(name)[0]]).astype(str)
         for index, (place, law) in enumerate(zip(places, laws, strict=True)):
             yield _Element(name, f"{name}[{place}]", law, draws[..., index])

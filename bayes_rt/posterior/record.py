@@ -39,7 +39,7 @@ class Posterior:
     fingerprint: str
     pool: Membership | None = None
     added: Mapping[str, Any] = field(default_factory=dict)  # by the user to `idata`: data by group
-    summaries: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)  # by level
+    summaries: dict[Any, pd.DataFrame] = field(default_factory=dict, init=False)  # made so far
 
     @property
     def region(self) -> str:

@@ -28,6 +28,7 @@ from bayes_rt.posterior import (
     own_draws,
     prediction,
     priors,
+    signals,
     summary,
 )
 from bayes_rt.posterior.hubverse import Submission
@@ -92,9 +93,8 @@ class Fit:
         """What was done about late reports, any departure from the model's rules, and warnings."""
         warning = diagnostics.convergence_warning(self._posterior)
         doubts = [note for note in self.counts.notes if note in DOUBTS_OF_TOTALS]
-        return tuple(
-            map(worded, (*doubts, *self._posterior.ensemble.notes, *filter(None, [warning])))
-        )
+        notes = *self._posterior.ensemble.notes, *signals.disagreement_notes(self._posterior)
+        return tuple(map(worded, (*doubts, *notes, *filter(None, [warning]))))
 
     @property
     def priors(self) -> pd.DataFrame:
@@ -123,7 +123,11 @@ class Fit:
         return self._posterior.model.graph(inputs, True)
 
     def summary(
-        self, level: float | None = None, *, interval: Literal["eti", "hdi"] = "eti"
+        self,
+        level: float | None = None,
+        *,
+        interval: Literal["eti", "hdi"] = "eti",
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """One row for each period, with the columns of `bayes-rt fit --format csv`.
 
@@ -133,6 +137,8 @@ class Fit:
             Of the intervals. By default, the fit's own.
         interval : {"eti", "hdi"}
             Equal-tailed intervals, or those of highest density, which are the narrowest.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -153,7 +159,9 @@ class Fit:
         >>> print(f"{latest['median']:.1f}", latest["trend"])
         0.8 declining
         """
-        return summary.summarise(self._posterior, self._level(level), interval)
+        return summary.summarise(
+            self._posterior, self._level(level), interval, self._number(signal)
+        )
 
     def headline(self, level: float | None = None) -> str:
         """One plain sentence about the latest period.
@@ -344,6 +352,7 @@ class Fit:
         seed: Seed = None,
         *,
         covariates: TableSource | None = None,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """A forecast of R and the counts, for the periods after the window.
 
@@ -358,6 +367,8 @@ class Fit:
         covariates : data frame or path, optional
             A scenario: values of the fit's covariates after the window. By default, the later rows
             of those that it was given. A covariate with no further value keeps its last.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -373,9 +384,11 @@ class Fit:
         ['2025-03-30', '2025-04-06']
         """
         prediction.check_horizon(periods, self._posterior.ensemble.days)
-        return self._paths(periods, seed, covariates).projection(self._level(level))
+        return self._paths(periods, seed, signal, covariates).projection(self._level(level))
 
-    def draws(self, project: int = 0, seed: Seed = None) -> pd.DataFrame:
+    def draws(
+        self, project: int = 0, seed: Seed = None, *, signal: str | None = None
+    ) -> pd.DataFrame:
         """A row for each chain, draw and period that has an estimate: `R`, and any `true_count`.
 
         Parameters
@@ -384,6 +397,8 @@ class Fit:
             Add so many periods of forecast, which have `R` and a `count`.
         seed : int or numpy.random.Generator, optional
             By default, the fit's own.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -398,10 +413,15 @@ class Fit:
         >>> len(peaks)
         4000
         """
-        return self._paths(project, seed).draws()
+        return self._paths(project, seed, signal).draws()
 
     def quantiles(
-        self, q: ArrayLike = HUB_LEVELS, project: int = 0, seed: Seed = None
+        self,
+        q: ArrayLike = HUB_LEVELS,
+        project: int = 0,
+        seed: Seed = None,
+        *,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """Quantiles of R, and of R and the counts for `project` periods ahead, a row for each.
 
@@ -415,6 +435,8 @@ class Fit:
             Periods ahead.
         seed : int or numpy.random.Generator, optional
             By default, the fit's own.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -429,7 +451,7 @@ class Fit:
         >>> table.query("horizon == 1")["quantity"].tolist()
         ['R', 'R', 'count', 'count']
         """
-        return self._paths(project, seed).quantiles(q)
+        return self._paths(project, seed, signal).quantiles(q)
 
     def hubverse(
         self,
@@ -438,6 +460,7 @@ class Fit:
         target: str | None = None,
         reference_date: Day | None = None,
         samples: int = 0,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """The forecast hubs' quantiles, as a hubverse model-output table.
 
@@ -451,6 +474,8 @@ class Fit:
             That of horizon 0. By default, the window's last day.
         samples : int
             Add so many whole trajectories of the counts, of the output type `sample`.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -464,7 +489,9 @@ class Fit:
         >>> fit.hubverse(2, target="wk inc case").shape
         (46, 8)
         """
-        return Submission(project, target, reference_date, samples).rows(self._paths(project))
+        name = signals.checked_signal(self._posterior.settings, signal)
+        submission = Submission(project, target, reference_date, samples, signal=name)
+        return submission.rows(self._paths(project, None, signal))
 
     def compare(
         self, before: contrast.Span, after: contrast.Span, level: float | None = None
@@ -533,6 +560,7 @@ class Fit:
         level: float | Sequence[float] | None = None,
         events: Mapping[str, Day] | None = None,
         log: bool = False,
+        signal: str | None = None,
     ) -> "list[Axes]":
         """Counts above R and its interval, on two axes, with `project` periods of forecast.
 
@@ -548,6 +576,8 @@ class Fit:
             From labels to dates, which are drawn as lines.
         log : bool
             Draw the counts on a log scale.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -564,11 +594,39 @@ class Fit:
         from bayes_rt.posterior.figures import fit_figure
 
         *inner, outer = checked_levels(self._posterior.settings.level if level is None else level)
-        ahead = self._paths(project).fan(outer) if project else None
-        panels = fit_figure(self._posterior, outer, ahead, axes, inner, events)
+        ahead = self._paths(project, None, signal).fan(outer) if project else None
+        panels = fit_figure(
+            self._posterior, outer, ahead, axes, inner, events, self._number(signal)
+        )
         if log:
             show_on_log_scale(panels[0])
         return panels
+
+    def plot_signals(self, *, project: int = 0, level: float | None = None) -> "list[Axes]":
+        """Each signal's reports and fitted counts, then how their shares changed, and then R.
+
+        Parameters
+        ----------
+        project : int
+            Periods of forecast, for every signal.
+        level : float, optional
+            Of the intervals. By default, the fit's own.
+
+        Returns
+        -------
+        list of matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import bayes_rt as rt
+        >>> cases = rt.synthetic.scenario(seed=1)["count"]
+        >>> deaths = rt.Signal((cases.shift(2) / 20).round(), delay=rt.Delay.gamma(14, 5))
+        >>> fit = rt.fit(cases, signals={"deaths": deaths}, seed=1)
+        >>> cases, deaths, shares, R = fit.plot_signals(project=2)
+        """
+        from bayes_rt.posterior.figures import signals_figure
+
+        return signals_figure(self._posterior, self._level(level), project)
 
     def plot_predictive_check(
         self, axes: "Axes | None" = None, *, level: float | None = None
@@ -661,15 +719,20 @@ class Fit:
     def _level(self, level: float | None) -> float:
         return self._posterior.settings.level if level is None else level
 
+    def _number(self, signal: str | None) -> int:
+        return signals.number_of(self._posterior, signal)
+
     def _rng(self, seed: Seed) -> np.random.Generator:
         return np.random.default_rng(self._posterior.settings.seed if seed is None else seed)
 
-    def _paths(self, periods: int, seed: Seed = None, scenario: TableSource | None = None) -> Paths:
+    def _paths(
+        self, periods: int, seed: Seed, signal: str | None, scenario: TableSource | None = None
+    ) -> Paths:
         posterior = self._posterior
         diagnostics.warn_unless_converged(posterior, stacklevel=4)
         if scenario is not None:
             posterior = effects.under_scenario(posterior, scenario)
-        paths = Paths.of(posterior, periods, self._rng(seed))
+        paths = Paths.of(posterior, periods, self._rng(seed), self._number(signal))
         for doubt in paths.doubts:
             warnings.warn(doubt, stacklevel=3)
         return paths

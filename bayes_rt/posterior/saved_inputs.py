@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 import xarray as xr
@@ -17,22 +17,38 @@ def flattened(record: Any, prefix: str = "") -> Flat:
     flat: Flat = {}
     for field in dataclasses.fields(record):
         path, value = prefix + field.name, getattr(record, field.name)
-        flat |= flattened(value, f"{path}.") if dataclasses.is_dataclass(value) else {path: value}
+        if _item_kind(field.type):
+            flat[path] = len(value)
+            for index, item in enumerate(value):
+                flat |= flattened(item, f"{path}.{index}.")
+        else:
+            flat |= (
+                flattened(value, f"{path}.") if dataclasses.is_dataclass(value) else {path: value}
+            )
     return flat
 
 
 def nested(kind: type[Kind], flat: Mapping[str, Any], prefix: str = "") -> Kind:
     """Every field must be there: today's default may not be what the fit rested on."""
-    values = {}
+    values: Flat = {}
     for field in dataclasses.fields(kind):  # type: ignore[arg-type]
         path, inner = prefix + field.name, field.type
         if isinstance(inner, type) and dataclasses.is_dataclass(inner):
             values[field.name] = nested(inner, flat, f"{path}.")
-        elif path in flat:
-            values[field.name] = flat[path]
-        else:
+        elif path not in flat:
             raise ValueError(f"it lacks the input {path}")
+        elif item := _item_kind(inner):
+            values[field.name] = tuple(
+                nested(item, flat, f"{path}.{n}.") for n in range(flat[path])
+            )
+        else:
+            values[field.name] = flat[path]
     return kind(**values)
+
+
+def _item_kind(annotation: Any) -> Any:
+    """Of a tuple of dataclasses, which is saved as its length and its items; else None."""
+    return next(filter(dataclasses.is_dataclass, get_args(annotation)), None)
 
 
 def to_saved(members: Sequence[Inputs]) -> tuple[xr.Dataset, dict[str, list[Any]]]:

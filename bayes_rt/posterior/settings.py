@@ -1,5 +1,6 @@
 """`Settings`: what a fit was asked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -26,6 +27,8 @@ _OF_SOME_MODELS = (
     "holidays",
     "pool",
     "prior_only",
+    "signals",
+    "tests",
 )
 _OBJECTS: dict[str, Any] = {
     "serial_interval": SerialInterval,
@@ -38,6 +41,24 @@ _OBJECTS: dict[str, Any] = {
 def checked_dispersion(k: float | None) -> None:
     if k is not None and not (isinstance(k, Real) and not isinstance(k, bool) and k >= 1e-3):
         raise InputError(f"dispersion must be 0.001 or more, or inf for Poisson, not {k!r}.")
+
+
+@dataclass(frozen=True)
+class SignalSettings:
+    """What is said of a further signal. Its reports go with the main counts."""
+
+    delay: Delay | None = None
+    lateness: Lateness = field(default_factory=Lateness)
+
+    def to_dict(self) -> dict[str, Any]:
+        delays = {"delay": self.delay, "reporting_delay": self.lateness.reporting_delay}
+        plain = {name: delay and delay.to_dict() for name, delay in delays.items()}
+        return plain | {"incomplete": self.lateness.incomplete}
+
+    @classmethod
+    def from_dict(cls, plain: dict[str, Any]) -> "SignalSettings":
+        delay, late = (plain[k] and Delay.from_dict(plain[k]) for k in ("delay", "reporting_delay"))
+        return cls(delay, Lateness(late, plain["incomplete"]))
 
 
 @dataclass(frozen=True)
@@ -72,6 +93,8 @@ class Settings:
     seasons: bool = True
     prior_only: bool = False
     target_accept: float | None = None
+    signals: Mapping[str, SignalSettings] = field(default_factory=dict)
+    tests: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -131,6 +154,7 @@ class Settings:
             dispersion=self.dispersion,
             holidays=self.holidays,
             seasons=self.seasons,
+            signal_delays={name: own.delay for name, own in self.signals.items()},
         )
 
     @property
@@ -150,7 +174,10 @@ class Settings:
         k = f"; dispersion {self.dispersion:g}" if self.dispersion else ""
         pooled = "; regions pooled" + f" by {self.pool_by}" * bool(self.pool_by)
         own = f"; own priors on {listed(self.priors.laws, 4, str)}" if self.priors.laws else ""
-        rest = pooled * self.pool + by_infection + effects + own + "; PRIOR ONLY" * self.prior_only
+        further = [*self.signals, *["the number of tests"] * self.tests]
+        signals = f"; also from {listed(further, 5, str)}" * bool(further)
+        rest = pooled * self.pool + by_infection + signals + effects + own
+        rest += "; PRIOR ONLY" * self.prior_only
         return f"serial interval {self.serial_interval}{k}{rest}"
 
     def of(self, counts: Counts) -> "Settings":
@@ -192,6 +219,7 @@ class Settings:
         plain = vars(self) | {
             "breakpoints": list(self.breakpoints),
             "priors": self.priors.to_dict(),
+            "signals": {name: own.to_dict() for name, own in self.signals.items()},
         }
         return plain | {name: value.to_dict() for name, value in given.items() if value}
 
@@ -200,6 +228,8 @@ class Settings:
         """The inverse of `to_dict`, also after JSON has made its tuples lists."""
         given = {k: kind.from_dict(plain[k]) for k, kind in _OBJECTS.items() if plain.get(k)}
         given["priors"] = Priors.from_dict(plain["priors"])
+        signals = plain.get("signals", {}).items()
+        given["signals"] = {name: SignalSettings.from_dict(own) for name, own in signals}
         given["breakpoints"] = tuple(plain.get("breakpoints", ()))
         given["holidays"] = checked_calendar(plain.get("holidays"))
         return cls(**plain | given)

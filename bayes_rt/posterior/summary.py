@@ -11,6 +11,8 @@ from bayes_rt.common.levels import equal_tailed, interval_ends, narrowest
 from bayes_rt.counts.flags import LEAST_COUNTED, Flag, has, notes_of
 from bayes_rt.counts.imports import held_up_by_imports
 from bayes_rt.errors import InputError
+from bayes_rt.models.verdicts import outliers
+from bayes_rt.posterior import signals
 from bayes_rt.posterior.diagnostics import has_converged
 from bayes_rt.posterior.record import Posterior
 from bayes_rt.renewal import growth_rate
@@ -20,6 +22,10 @@ COLUMNS = (
     *("trend", "growth_rate", "doubling_days", "ess", "r_hat", "converged", "model", "si_mean"),
     *("si_sd", "note"),
 )
+SIGNAL_COLUMNS = (
+    *("region", "signal", "start", "end", "count", "fitted_median", "fitted_lower", "fitted_upper"),
+    *("share_median", "share_lower", "share_upper", "converged", "note"),
+)
 TRENDS = ("declining", "likely declining", "not changing", "likely growing", "growing")
 _TREND_EDGES = (0.10, 0.25, 0.75, 0.90)
 _INTERVALS = {"eti": equal_tailed, "hdi": narrowest}
@@ -27,26 +33,69 @@ Ends = Callable[[Floats], Floats]
 _REBOUND = pd.Timedelta(days=7)
 
 
-def summarise(posterior: Posterior, level: float, interval: str = "eti") -> pd.DataFrame:
+def summarise(
+    posterior: Posterior, level: float, interval: str = "eti", signal: int = 0
+) -> pd.DataFrame:
     if interval not in _INTERVALS:
         raise InputError(f"interval must be 'eti' or 'hdi', not {interval!r}.")
-    table = (
-        flagged_summary(posterior, level)
-        if interval == "eti"
-        else _summary(posterior, level, interval)
-    )
-    return table.drop(columns=["flags", "figure"])
+    return flagged_summary(posterior, level, signal, interval).drop(columns=["flags", "figure"])
 
 
-def flagged_summary(posterior: Posterior, level: float) -> pd.DataFrame:
-    """The summary, with the `flags` and the `figure` behind each note."""
+def flagged_summary(
+    posterior: Posterior, level: float, signal: int = 0, interval: str = "eti"
+) -> pd.DataFrame:
+    """The summary with one signal's counts, and the `flags` and the `figure` behind each note."""
     interval_ends(level)  # it checks the level, before that is used as a key
-    if level not in posterior.summaries:
-        posterior.summaries[level] = _summary(posterior, level)
-    return posterior.summaries[level].copy()
+    if (key := (level, signal, interval)) not in posterior.summaries:
+        make = partial(_of_signal, signal=signal) if signal else _summary
+        posterior.summaries[key] = make(posterior, level, interval)
+    return posterior.summaries[key].copy()
 
 
-def _summary(posterior: Posterior, level: float, interval: str = "eti") -> pd.DataFrame:
+def fitted_summary(posterior: Posterior, level: float, signal: int) -> pd.DataFrame:
+    """The `flagged_summary`, in which even the main signal has its fitted counts for true ones."""
+    table = flagged_summary(posterior, level, signal)
+    if signal or "share" not in posterior.draws:
+        return table
+    counts = signals.expected_counts(posterior, 0)
+    return table.assign(**_columns(posterior, "true", counts, partial(equal_tailed, level=level)))
+
+
+def signals_table(posterior: Posterior, level: float) -> pd.DataFrame:
+    """Each signal's `fitted_summary`. `further` names it, unless it is the main one."""
+    tables = [
+        fitted_summary(posterior, level, number).assign(further=name)
+        for number, name in enumerate((None, *signals.signals_of(posterior).names))
+    ]
+    return pd.concat(tables, ignore_index=True).drop(columns=["flags", "figure"])
+
+
+def _of_signal(posterior: Posterior, level: float, interval: str, signal: int) -> pd.DataFrame:
+    """R as for the main counts, beside a further signal's own."""
+    ensemble, table = posterior.ensemble, flagged_summary(posterior, level, 0, interval)
+    prefix = f"signal_{signal}_"
+    own = ensemble.rows.filter(like=prefix).rename(columns=lambda name: name.removeprefix(prefix))
+    flags = own["flags"].to_numpy() | table["flags"].to_numpy() & int(Flag.UNCOUNTED)
+    flags[ensemble.modelled] |= signals.disagreement(posterior).holds[signal] * int(Flag.DISAGREES)
+    scales = posterior.pooled()["signal_outlier_scale"][:, signal - 1]
+    reported = signals.signals_of(posterior).further[signal - 1].weight > 0
+    flags[ensemble.modelled] |= outliers(scales, reported)
+    ends_of, early = (
+        partial(_INTERVALS[interval], level=level),
+        signals.days_early(posterior, signal),
+    )
+    fitted = _columns(posterior, "true", signals.expected_counts(posterior, signal), ends_of)
+    fitted = fitted.join(_columns(posterior, "share", signals.shares(posterior, signal), ends_of))
+    return table.drop(columns="completeness", errors="ignore").assign(
+        **own.assign(flags=flags),
+        **fitted,
+        start=table["start"] - early,
+        end=table["end"] - early,
+        note=notes_of(flags, own["figure"].to_numpy(), ensemble.days),
+    )
+
+
+def _summary(posterior: Posterior, level: float, interval: str) -> pd.DataFrame:
     ensemble, settings = posterior.ensemble, posterior.settings
     R = posterior.pooled()["R"]
     ends_of = partial(_INTERVALS[interval], level=level)
@@ -73,6 +122,7 @@ def _summary(posterior: Posterior, level: float, interval: str = "eti") -> pd.Da
         index=ensemble.modelled,
     )
     rows, flags = ensemble.rows, flags_of(posterior)
+    share = signals.shares(posterior, 0) if "share" in posterior.draws else None
     table = rows[["start", "end", "count"]].join(
         estimates[rows["estimated"].to_numpy()[ensemble.modelled]]
     )
@@ -87,9 +137,10 @@ def _summary(posterior: Posterior, level: float, interval: str = "eti") -> pd.Da
         figure=rows["figure"],
     ).join(
         [
-            _true_counts(posterior, ends_of),
+            _columns(posterior, "true", posterior.pooled().get("true_count"), ends_of),
             rows.filter(["completeness", "share_counted"]),
             _growth_interval(posterior, ends_of),
+            _columns(posterior, "share", share, ends_of),
         ]
     )
 
@@ -107,15 +158,15 @@ def _growth_interval(posterior: Posterior, ends_of: Ends) -> pd.DataFrame:
     return table[ensemble.estimated]
 
 
-def _true_counts(posterior: Posterior, ends_of: Ends) -> pd.DataFrame:
-    """Their columns, if the model has them. A period with no R may have only a guess."""
-    ensemble, draws = posterior.ensemble, posterior.pooled()
-    if "true_count" not in draws:
+def _columns(posterior: Posterior, name: str, draws: Floats | None, ends_of: Ends) -> pd.DataFrame:
+    """A median and its interval, if there are draws. A period with no R may have only a guess."""
+    if draws is None:
         return pd.DataFrame()
-    lower, median, upper = ends_of(draws["true_count"])
-    columns = {"true_median": median, "true_lower": lower, "true_upper": upper}
-    table = pd.DataFrame(columns, ensemble.modelled)
-    return table[ensemble.rows["estimated"].to_numpy()[ensemble.modelled]]
+    lower, median, upper = ends_of(draws)
+    table = pd.DataFrame(
+        {"median": median, "lower": lower, "upper": upper}, posterior.ensemble.modelled
+    )
+    return table[posterior.ensemble.estimated].add_prefix(f"{name}_")
 
 
 def trend_of(p_growing: float) -> str:
@@ -149,4 +200,5 @@ def flags_of(posterior: Posterior) -> Ints:
     flags = ensemble.rows["flags"].to_numpy(copy=True)
     if not posterior.settings.prior_only:
         flags[ensemble.modelled] |= posterior.model.verdicts(ensemble.middle, posterior.pooled())
+    flags[ensemble.modelled] |= signals.disagreement(posterior).holds[0] * int(Flag.DISAGREES)
     return flags

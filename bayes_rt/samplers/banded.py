@@ -19,7 +19,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from bayes_rt.common.arrays import Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.compiling.simd import (
     add_multiple,
@@ -36,6 +36,7 @@ from bayes_rt.compiling.simd import (
 _NARROW = 3  # a row with no more unknowns is added slot by slot, and not in a pass over the front
 _AT_ONCE = 3  # outer products that one pass over the front adds
 _HELD = -1
+_LEAST_SHARE = 1e-9  # below it, rounding hides what the other rows say of this one
 
 
 class Track(NamedTuple):
@@ -107,6 +108,7 @@ def allocate(
     with_sums: bool = False,
 ) -> tuple[Band, list[Rows]]:
     """The band, and each pattern's view of its rows, for the caller to fill."""
+    patterns = [_with_all(len(tracks), pattern) for pattern in patterns]
     step, lags, design = map(np.concatenate, zip(*patterns, strict=True))
     depth, overhang = np.array(tracks, dtype=np.int64).T.copy()
     first_slots, coefficients = np.cumsum(depth) - depth, design.shape[1]
@@ -162,6 +164,18 @@ def allocate(
     edges = np.cumsum([0, *(len(pattern.step) for pattern in patterns)])
     parts = map(slice, edges, edges[1:])
     return band, [Rows._make(values[part] for values in rows) for part in parts]
+
+
+def _with_all(tracks: int, pattern: Pattern) -> Pattern:
+    """A pattern may leave out the last tracks."""
+    return pattern._replace(
+        lags=np.pad(pattern.lags, [(0, 0), (0, tracks - pattern.lags.shape[1])])
+    )
+
+
+def set_slopes_at(rows: Rows, chosen: Bools, terms: Ints, value: float) -> None:
+    """For slopes that never change: one term of each chosen row."""
+    rows.slopes[chosen, rows.slots[chosen, terms[chosen]]] = value
 
 
 def _index(values: ArrayLike) -> Any:
@@ -447,6 +461,13 @@ def moments(band: Band, rows: Rows, row: int) -> tuple[float, float]:
         slot = rows.slots[row, term]
         add_multiple(band.product, slopes[slot], band.matrix[slot])
     return rows.misfit[row] + dot(slopes, band.vector), dot(slopes, band.product)
+
+
+@inlined
+def without_row(rows: Rows, row: int, law: tuple[float, float]) -> tuple[float, float]:
+    """A row's `moments` by the other rows alone, or NaN if they are lost in rounding."""
+    share = 1 - rows.precision[row] * law[1]
+    return (law[0] / share, law[1] / share) if share > _LEAST_SHARE else (math.nan, math.nan)
 
 
 @inlined

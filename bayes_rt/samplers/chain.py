@@ -17,7 +17,7 @@ STATISTICS = ("lp", *(f"accept_{move}" for move in MOVES))
 def support_of(variable: str) -> tuple[float, float]:
     """The open interval in which a kernel's variable lies."""
     signed = variable.endswith(("coefficient", "confounding", "holiday_effect", "shock"))
-    return -np.inf if signed else 0, 1 if variable.endswith("damping") else np.inf
+    return -np.inf if signed else 0, 1 if variable.endswith(("damping", "elasticity")) else np.inf
 
 
 class Schedule(NamedTuple):
@@ -77,9 +77,7 @@ class Chain:
         self._width, self._columns = len(memory), dict[str, Any]()
         for name, view in variables.items():
             first = (view.ctypes.data - memory.ctypes.data) // memory.itemsize
-            self._columns[name] = np.s_[
-                ..., slice(first, first + view.size) if view.ndim else first
-            ]
+            self._columns[name] = slice(first, first + view.size)
 
     @property
     def statistics(self) -> list[str]:
@@ -105,7 +103,10 @@ class Chain:
 
     def named(self, values: Floats) -> dict[str, Floats]:
         """The variables in a record's values, which may have any leading axes."""
-        return {name: values[columns] for name, columns in self._columns.items()}
+        return {
+            name: values[..., columns].reshape(values.shape[:-1] + self.variables[name].shape)
+            for name, columns in self._columns.items()
+        }
 
     def log_density(self) -> float:
         """Where the chain stands, up to a constant, with no transform's Jacobian."""

@@ -27,7 +27,7 @@ class Coordinates:
 
     def __init__(self, model: pm.Model, owned: dict[str, Tensor]) -> None:
         self.names = {name: model.rvs_to_values[rv].name for name, rv in owned.items()}
-        self._shapes = {name: (-1,) * rv.ndim for name, rv in owned.items()}
+        self._scalars = {name for name, rv in owned.items() if not rv.ndim}
         self._transforms = dict[str, Transform]()
         for name, rv in owned.items():
             if (transform := transform_of(model, rv)) is None:
@@ -41,9 +41,12 @@ class Coordinates:
         }
 
     def to_model(self, values: Point) -> dict[str, Any]:
+        moved = {
+            name: np.array(own.forward(values[name])) for name, own in self._transforms.items()
+        }
         return {
-            self.names[name]: np.array(transform.forward(values[name])).reshape(self._shapes[name])
-            for name, transform in self._transforms.items()
+            self.names[name]: value.reshape(()) if name in self._scalars else value
+            for name, value in moved.items()
         }
 
     def log_jacobian(self, point: Point) -> float:
@@ -58,7 +61,7 @@ def transform_of(model: pm.Model, rv: Tensor) -> Transform | None:
 
     One that does not cuts the posterior short, which no kernel knows of.
     """
-    probes = [_FAR_AND_NEAR] if rv.ndim else list(_FAR_AND_NEAR)
+    probes = [np.array(_FAR_AND_NEAR, ndmin=rv.ndim)] if rv.ndim else list(_FAR_AND_NEAR)
     try:
         own = _as_functions(model.rvs_to_transforms[rv], rv)
         # A custom distribution has no default, but all that a kernel samples is positive.

@@ -17,7 +17,7 @@ from tests.helpers import prepared
 FEATURES = (
     *("days", "delay", "late reports", "imports", "few cases", "a catch-up", "a restart"),
     *("first cases", "a later start", "breakpoints", "covariates", "other priors"),
-    *("holidays", "suppressed", "dispersion"),
+    *("holidays", "suppressed", "dispersion", "a daily signal", "a weekly signal", "tests"),
 )
 
 
@@ -50,10 +50,18 @@ def inputs_with(features, rng):
         },
     }
     chosen = {name: value for each in features for name, value in options.get(each, {}).items()}
+    further = pd.Series(rng.poisson(level / 3, len(days)), days)
+    further = further.where(np.isfinite(cases))
+    signals = {
+        "a daily signal": rt.Signal(further[9:], rt.Delay.gamma(5, 3), incomplete=2),
+        "a weekly signal": rt.Signal((2 * further).resample("W-THU").sum(min_count=7)[1:-1]),
+    }
+    chosen["signals"] = {name: own for name, own in signals.items() if name in features}
+    chosen["tests"] = 9 * level + 20 * further if "tests" in features else None
     inputs = prepared(rt.read_counts(table, cumulative=False, **reading), **chosen).middle
     if "other priors" not in features:
         return inputs
-    parts = ("trend", "effects", "renewal", "observation", "holidays")
+    parts = ("trend", "effects", "renewal", "observation", "holidays", "signals")
     return replace(
         inputs, **{name: with_other_priors(getattr(inputs, name), rng) for name in parts}
     )
@@ -62,7 +70,9 @@ def inputs_with(features, rng):
 def with_other_priors(part, rng):
     """Every number that is not in an array."""
     changes = {}
-    for name in sorted(part.__dataclass_fields__.keys() - {"names", "kinds"}):
+    for name in sorted(
+        part.__dataclass_fields__.keys() - {"names", "kinds", "days_early", "further"}
+    ):
         if isinstance(value := getattr(part, name), float | tuple):
             other = np.multiply(value, rng.uniform(0.7, 1.3, np.shape(value))).tolist()
             changes[name] = tuple(other) if isinstance(value, tuple) else other
@@ -77,6 +87,8 @@ def gap_in_density(inputs, rng):
     for point in assembly.starts(inputs, 4, rng):
         for name in ("turn_scale", "outlier_scale"):
             point[name] = rng.lognormal(0, 1, len(inputs.ends))
+        for name in point.keys() & {"share", "signal_outlier_scale"}:
+            point[name] = point[name] * rng.lognormal(0, 0.01, point[name].shape)
         assert set(point) == {variable.name for variable in model.free_RVs}
         gaps.append(logp(point) - assembly.chain(inputs, "gibbs", point, rng).log_density())
     return np.ptp(gaps)

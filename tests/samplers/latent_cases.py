@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-from bayes_rt.samplers.latent import Bends, Renewals, Reports, Target
+from bayes_rt.samplers.latent import Bends, Renewals, Reports, Shares, Target
 
 
 def target_of(cases, covers, expected, earlier, periods=None, on_R=None, on_reports=None):
@@ -39,6 +39,8 @@ def target_of(cases, covers, expected, earlier, periods=None, on_R=None, on_repo
     )
     reports = Reports(
         period=np.array(periods or range(1, size)),
+        signal=np.zeros(len(cases), int),
+        testing=np.zeros((len(cases), 0)),
         reach=covers,
         shares=np.array([1.1, 0.7, 1.0]) * (np.arange(3) < covers[:, None]),
         design=on_reports,
@@ -64,8 +66,53 @@ def changed(target, **parts):
     return target._replace(**{k: getattr(target, k)._replace(**v) for k, v in parts.items()})
 
 
+def with_two_signals(target, signal, testing):
+    """Each report is of that `signal`, and each share drifts."""
+    size, reports = len(target.periods) + 1, target.reports
+    is_step = np.arange(size) > 1
+    shares = Shares(
+        is_step=is_step,
+        level=np.outer(np.arange(size) > 0, [0, -0.3]),
+        steps=np.outer(is_step, [1.0, 1.0]),
+        fixed_variance=np.where(is_step[:, None], [0.002, 0], [0.01, 0.1]),
+        degrees=3.0,
+        drift_prior=(np.log(0.08), 0.6),
+        noise_prior=(np.log(0.02), 0.6),
+    )
+    reports = reports._replace(signal=np.array(signal), testing=np.c_[testing].astype(float))
+    return target._replace(reports=reports, shares=shares)
+
+
 def dimensions(target):
-    return 6 + 3 * len(target.periods) + len(target.reports.period) + len(target.coefficient_sd)
+    of_signals = 4 + 2 * len(target.periods) if target.shares.level.size else 0
+    size = 6 + 3 * len(target.periods) + len(target.reports.period) + len(target.coefficient_sd)
+    return size + of_signals
+
+
+def signals_forwards(shares, uniforms):
+    drift, (noise, elasticity) = uniforms[:2], uniforms[2:4]
+    drift = np.exp(stats.norm.ppf(drift, *shares.drift_prior))
+    logs = []
+    for w, own in enumerate(uniforms[4:].reshape(-1, 2, len(noise)), 1):
+        scale = np.sqrt(drift**2 * shares.steps[w, :, None] + shares.fixed_variance[w, :, None])
+        if shares.is_step[w]:
+            # Student's t with three degrees, by interpolation, since the inverse is slow.
+            scores = np.linspace(-6, 6, 2401)
+            steps = np.interp(special.ndtri(own), scores, student_quantiles(shares.degrees))
+            logs.append(logs[-1] + scale * steps)
+        else:
+            logs.append(shares.level[w, :, None] + scale * special.ndtri(own))
+    return {
+        "share_drift": drift,
+        "signal_noise": np.exp(stats.norm.ppf(noise, *shares.noise_prior))[None],
+        "elasticity": elasticity,
+        "share": np.exp(np.clip(logs, -50, 50)),
+    }
+
+
+@cache
+def student_quantiles(degrees):
+    return stats.t.ppf(special.ndtr(np.linspace(-6, 6, 2401)), degrees)
 
 
 @cache
@@ -77,6 +124,10 @@ def log_gamma_quantiles(shape):
 def run_forwards(target, uniforms):
     """The prior's variables at these uniforms, a row each; X is NaN where it has no solution."""
     size, uniforms = len(target.periods), np.ascontiguousarray(uniforms.T)
+    of_signals = {}
+    if target.shares.level.size:
+        own, uniforms = np.split(uniforms, [4 + 2 * size])
+        of_signals = signals_forwards(target.shares, own)
     smoothing, damping, noise, clustering, counting, earlier = uniforms[:6]
     turn, bend, chance = uniforms[6 : 6 + 3 * size].reshape(3, size, -1)
     outlier, coefficient = np.split(uniforms[6 + 3 * size :], [len(target.reports.period)])
@@ -128,7 +179,8 @@ def run_forwards(target, uniforms):
         others = last * X[-1] + before * X[-2] + renewals.outside[w]
         X.append(np.where(ratio * own < 1, ratio * others / (1 - ratio * own), np.nan))
     return {
-        name: value.T for name, value in (values | {"R": R, "true_count": np.array(X[2:])}).items()
+        name: value.T
+        for name, value in (values | of_signals | {"R": R, "true_count": np.array(X[2:])}).items()
     }
 
 
@@ -140,6 +192,11 @@ def report_laws(target, values):
         mean = np.log(
             values["true_count"][:, reports.period[n] - 1 - lags] @ reports.shares[n, lags]
         )
-        variance = values["noise"] * values["outlier_scale"][:, n] * reports.noise[n]
+        signal = reports.signal[n]
+        if "share" in values:
+            mean += np.log(values["share"][:, signal, reports.period[n] - 1])
+            mean += values["elasticity"] * reports.testing[n, 0]
+        noise = values["signal_noise"][:, 0] if signal else values["noise"]
+        variance = noise * values["outlier_scale"][:, n] * reports.noise[n]
         variance += values["counting"] * reports.counting[n] + reports.fixed_variance[n]
         yield n, mean + values["coefficient"] @ reports.design[n], np.sqrt(variance)

@@ -27,7 +27,7 @@ def sample_by(steps, *arguments, **options):
 def unconstrained(name, values):
     if support_of(name)[0] < 0:
         return values
-    return logit(values) if name == "damping" else np.log(values)
+    return logit(values) if name in ("damping", "elasticity") else np.log(values)
 
 
 def assert_same_posterior(ours, theirs):

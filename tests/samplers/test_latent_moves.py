@@ -14,7 +14,14 @@ from bayes_rt.samplers.chain import Schedule
 from bayes_rt.samplers.latent import LatentChain
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS
 from tests.helpers import ERRORS, errors_from
-from tests.samplers.latent_cases import changed, dimensions, report_laws, run_forwards, target_of
+from tests.samplers.latent_cases import (
+    changed,
+    dimensions,
+    report_laws,
+    run_forwards,
+    target_of,
+    with_two_signals,
+)
 
 TARGETS = {
     "a stiff renewal and a spike": target_of([50, 190, 45, 20], [1] * 4, [2000] * 4, 50),
@@ -49,6 +56,11 @@ TARGETS = {
         bends={"smoothing_prior": (6.0, 0.1)},
         reports={"counting": np.full(4, 0.5)},
     ),
+    "two signals with drifting shares, and tests": with_two_signals(
+        target_of([20, 16, 60, 17, 24, 35], [1, 1, 1, 1, 1, 2], [100] * 3, 20, [1, 1, 2, 2, 3, 3]),
+        signal=[0, 1] * 3,
+        testing=[0, 0, 0.5, 0, -0.3, 0],
+    ),
     "two signals that disagree": target_of(
         *([20, 70, 22, 25, 45], [1, 1, 1, 1, 2], [100] * 3, 20),
         periods=[1, 2, 2, 3, 3],
@@ -57,10 +69,10 @@ TARGETS = {
     ),
 }
 # Beside the move under test, the others are made seldom, so that the chain goes everywhere.
-SELDOM = dict.fromkeys(("window", *DIRECTIONS), 5)
+SELDOM = dict.fromkeys(("window", *DIRECTIONS, "carry_signals"), 5)
 SCHEDULES = {
     "windows": SELDOM | {"window": 1},
-    "carry": SELDOM | dict.fromkeys((*DIRECTIONS, "carry_coefficients"), 1),
+    "carry": SELDOM | dict.fromkeys((*DIRECTIONS, "carry_coefficients", "carry_signals"), 1),
     "coefficients": SELDOM | {"carry_coefficients": 1},
     "jump": SELDOM | {"jump": 1},
     "walk": SELDOM | {"walk": 1, "conjugate": 1},
@@ -71,7 +83,8 @@ _BATCH = 2**12  # points that stay in the processor's cache
 
 def features(values):
     """Bounded, since the logarithms have heavy tails."""
-    logs = [np.log(values[name]) for name in sorted(values) if name != "coefficient"]
+    size = len(values["R"])
+    logs = [np.log(values[k]).reshape(size, -1) for k in sorted(values) if k != "coefficient"]
     logs += [values["coefficient"], values["coefficient"] ** 2]
     paths = np.log(np.c_[values["R"], values["true_count"]])
     return np.arctan(np.column_stack([*logs, np.diff(paths) ** 2]) / 2)
@@ -138,7 +151,12 @@ def test_each_move_keeps_the_posterior(name, move):
     draws = []
     for chain in chains_of(TARGETS[name], SCHEDULES[move]):
         chain.advance(200, 10, tune=True)
-        draws.append(features(chain.named(chain.advance(6000, sweeps).values)))
+        values = chain.named(chain.advance(6000, sweeps).values)
+        if further := [values.pop(k)[:, 0] for k in values.keys() & {"signal_outlier_scale"}]:
+            values["outlier_scale"] = np.dstack([values["outlier_scale"], *further]).reshape(
+                6000, -1
+            )
+        draws.append(features(values))
     assert errors_from(np.array(draws), *moments(name)) < ERRORS + 0.5  # its error is a t's
 
 

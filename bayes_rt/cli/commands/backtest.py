@@ -12,6 +12,7 @@ from bayes_rt.cli.options import Format, Interval, Plot, Window, folder_option, 
 from bayes_rt.cli.outbreak_options import Outbreak
 from bayes_rt.cli.output import print_result, print_table, ranges, tell
 from bayes_rt.cli.pool_options import Pooling
+from bayes_rt.cli.signal_options import Signals
 from bayes_rt.cli.source import Source
 from bayes_rt.cli.status import exit_if_failed
 from bayes_rt.errors import InputError
@@ -28,6 +29,7 @@ def command(
     late: Late,
     effects: Effects,
     outbreak: Outbreak,
+    signals: Signals,
     pooling: Pooling,
     forecasting: Forecasting,
     periods: Annotated[
@@ -46,7 +48,9 @@ def command(
     counts = source.read()
     if plot is not None and len(counts.regions) > 1:
         raise InputError("--plot shows one region's backtest. Pick it with --region, or use --out.")
-    result = backtest(counts, periods, project=forecasting.project, jobs=jobs, **options)
+    options |= signals.options(source, counts, interval.disease, late.incomplete)
+    options |= {"project": forecasting.project, "signal": forecasting.forecast_signal}
+    result = backtest(counts, periods, jobs=jobs, **options)
     for note in result.notes:
         tell(note)
     if style == "table":

@@ -10,6 +10,7 @@ from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.outbreak_options import Outbreak
 from bayes_rt.cli.pool_options import Pooling
+from bayes_rt.cli.signal_options import Signals
 from bayes_rt.cli.source import Source
 from bayes_rt.cli.status import exit_if_failed
 from bayes_rt.writing.files import WriteError
@@ -23,6 +24,7 @@ def command(
     late: Late,
     effects: Effects,
     outbreak: Outbreak,
+    signals: Signals,
     pooling: Pooling,
     forecasting: Forecasting,
     output: Output,
@@ -39,9 +41,9 @@ def command(
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
     options |= effects.options() | outbreak.options() | pooling.options() | forecasting.options()
     settings = settings_from(**options)
-    counts = source.read()
+    counts, settings = signals.joined(source, source.read(), settings, interval.disease)
     batch = Batch(counts, settings, output.out)
-    report = FitReport(batch, output, forecasting.project)
+    report = FitReport(batch, output, forecasting)
     report.announce(counts)
     try:
         for fit, new in batch.run(jobs, scheduler=scheduler):

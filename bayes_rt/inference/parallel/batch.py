@@ -28,7 +28,7 @@ from bayes_rt.posterior.record import Posterior
 from bayes_rt.posterior.result import posterior_of
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.posterior.shared import SHARED_COLUMNS, shared_table
-from bayes_rt.posterior.summary import COLUMNS
+from bayes_rt.posterior.summary import COLUMNS, SIGNAL_COLUMNS, signals_table
 from bayes_rt.wording import worded
 from bayes_rt.writing.files import WriteError
 
@@ -72,6 +72,7 @@ class Batch:
         self.settings, self._folder = settings, folder
         self.pools: dict[str, str] = {}  # by region
         self._summaries: dict[str, pd.DataFrame] = {}
+        self._signals: dict[str, pd.DataFrame] = {}
         self._effects: dict[str, pd.DataFrame] = {}
         self._shared: dict[str, pd.DataFrame] = {}
         self._failures: dict[str, str] = {}
@@ -95,6 +96,8 @@ class Batch:
         for posterior, new in self._posteriors(jobs, executor, scheduler, progress):
             fit, level = Fit(posterior), self.settings.level
             self._summaries[fit.region] = fit.summary()
+            if self.settings.signals:
+                self._signals[fit.region] = signals_table(posterior, level)
             self._effects[fit.region] = effects_table(posterior, level)
             if pool := posterior.pool:
                 self.pools[fit.region] = pool.name
@@ -105,12 +108,23 @@ class Batch:
             failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
             tables = {"failures.csv": failures, "summary.csv": self.summary()}
             tables |= {"effects.csv": self.effects()} if self.settings.effects else {}
+            tables |= {"signals.csv": self.signals()} if self.settings.signals else {}
             tables |= {"shared.csv": self.shared()} if self.settings.pool else {}
             finish(self._folder, tables, self._summaries)
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, signal: str | None = None) -> pd.DataFrame:
         """The rows of the regions that were fitted, in the file's order."""
-        return _joined(self._summaries, self.regions, COLUMNS)
+        if signal is None:
+            return _joined(self._summaries, self.regions, COLUMNS)
+        further = {name: own[own["further"] == signal] for name, own in self._signals.items()}
+        return _joined(further, self.regions, (*COLUMNS, "further")).drop(columns="further")
+
+    def signals(self) -> pd.DataFrame:
+        """Every signal's reports, fitted counts and share."""
+        table = _joined(self._signals, self.regions, (*COLUMNS, "further"))
+        names = table["further"].fillna(self.settings.count_name)
+        table = table.rename(columns=lambda name: name.replace("true_", "fitted_"))
+        return table.assign(signal=names).reindex(columns=SIGNAL_COLUMNS)
 
     def effects(self) -> pd.DataFrame:
         return _joined(self._effects, self.regions, EFFECT_COLUMNS)
@@ -126,9 +140,9 @@ class Batch:
         if names := list(summary["region"][summary["converged"].eq(False)].unique()):
             warnings.warn(f"These have NOT converged: {names}", ConvergenceWarning, stacklevel)
 
-    def reported(self, total: str | None = None) -> pd.DataFrame:
+    def reported(self, total: str | None = None, signal: str | None = None) -> pd.DataFrame:
         """The window's counts, with a column for each region that was fitted, and for a `total`."""
-        table = self.summary().pivot(index="end", columns="region", values="count")
+        table = self.summary(signal).pivot(index="end", columns="region", values="count")
         if total is not None and total not in table:
             table[total] = table.drop(columns=self.totals, errors="ignore").sum(
                 axis=1, skipna=False

@@ -20,6 +20,7 @@ from bayes_rt.posterior.hubverse import Submission
 from bayes_rt.posterior.paths import HUB_LEVELS, Paths
 from bayes_rt.posterior.prediction import check_horizon
 from bayes_rt.posterior.result import posterior_of
+from bayes_rt.posterior.signals import checked_signal
 from bayes_rt.posterior.summary import supported
 from bayes_rt.wording import worded
 from bayes_rt.writing.markup import as_html
@@ -79,8 +80,13 @@ class Fits(Mapping[str, Fit]):
             )
         return joint_model([posterior_of(self[name]) for name in self if name in self._pools])
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, *, signal: str | None = None) -> pd.DataFrame:
         """Every region's rows, with the columns of `Fit.summary`.
+
+        Parameters
+        ----------
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -96,7 +102,7 @@ class Fits(Mapping[str, Fit]):
         >>> fits.summary().groupby("region").size().tolist()
         [30, 30]
         """
-        return self._summary.copy()
+        return self._batch.summary(checked_signal(self._settings, signal))
 
     def effects(self) -> pd.DataFrame:
         """Every region's breakpoints and covariates, with the columns of `Fit.effects`.
@@ -183,6 +189,7 @@ class Fits(Mapping[str, Fit]):
         seed: Seed = None,
         *,
         total: str | None = None,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """Every region's forecast. One that has no R, as with no cases, keeps its recent level.
 
@@ -196,6 +203,8 @@ class Fits(Mapping[str, Fit]):
             By default, each fit's own.
         total : str, optional
             Add the regions' counts, summed draw by draw, under this name.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -213,10 +222,17 @@ class Fits(Mapping[str, Fit]):
         """
         check_horizon(periods, DAYS_IN[self._settings.period])
         chosen = self._settings.level if level is None else level
-        return self._table(lambda paths: paths.labelled_projection(chosen), periods, total, seed)
+        return self._table(
+            lambda paths: paths.labelled_projection(chosen), periods, total, seed, signal
+        )
 
     def draws(
-        self, project: int = 0, seed: Seed = None, *, total: str | None = None
+        self,
+        project: int = 0,
+        seed: Seed = None,
+        *,
+        total: str | None = None,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """Every region's draws. In a pool, one chain and draw is one future of all its regions.
 
@@ -228,6 +244,8 @@ class Fits(Mapping[str, Fit]):
             By default, each fit's own.
         total : str, optional
             Add the regions' counts, summed draw by draw, under this name.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -243,7 +261,7 @@ class Fits(Mapping[str, Fit]):
         >>> fits.draws(project=1).columns.tolist()
         ['region', 'chain', 'draw', 'end', 'R', 'true_count', 'count']
         """
-        return self._table(Paths.draws, project, total, seed)
+        return self._table(Paths.draws, project, total, seed, signal)
 
     def quantiles(
         self,
@@ -252,6 +270,7 @@ class Fits(Mapping[str, Fit]):
         seed: Seed = None,
         *,
         total: str | None = None,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """Every region's quantiles of R, and of its forecast.
 
@@ -265,6 +284,8 @@ class Fits(Mapping[str, Fit]):
             By default, each fit's own.
         total : str, optional
             Add the regions' counts, summed draw by draw, under this name.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -280,7 +301,7 @@ class Fits(Mapping[str, Fit]):
         >>> len(fits.quantiles([0.5], project=2).query("quantity == 'count'"))
         4
         """
-        return self._table(lambda paths: paths.quantiles(q), project, total, seed)
+        return self._table(lambda paths: paths.quantiles(q), project, total, seed, signal)
 
     def hubverse(
         self,
@@ -290,6 +311,7 @@ class Fits(Mapping[str, Fit]):
         reference_date: Day | None = None,
         samples: int = 0,
         total: str | None = None,
+        signal: str | None = None,
     ) -> pd.DataFrame:
         """Every region's forecast, as a hubverse model-output table.
 
@@ -299,6 +321,8 @@ class Fits(Mapping[str, Fit]):
             As for `Fit.hubverse`.
         total : str, optional
             Add the regions' counts, summed draw by draw, under this name.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -315,10 +339,13 @@ class Fits(Mapping[str, Fit]):
         (1476, 8)
         """
         joint = self._settings.pool or total is not None
-        submission = Submission(project, target, reference_date, samples, joint)
-        return self._table(submission.rows, project, total, None)
+        signal = checked_signal(self._settings, signal)
+        submission = Submission(project, target, reference_date, samples, joint, signal)
+        return self._table(submission.rows, project, total, None, signal)
 
-    def plot(self, axes: "Axes | None" = None, *, project: int = 0) -> "list[Axes]":
+    def plot(
+        self, axes: "Axes | None" = None, *, project: int = 0, signal: str | None = None
+    ) -> "list[Axes]":
         """Each region's R: up to four on one panel, or all on `axes`; else a panel for each.
 
         In a pool, the shared R is drawn behind each region's.
@@ -329,6 +356,8 @@ class Fits(Mapping[str, Fit]):
             Where to draw. By default, a new figure.
         project : int
             Draw each region's counts in place of R, with so many periods of forecast.
+        signal : str, optional
+            A further signal, whose counts take the place of the main ones.
 
         Returns
         -------
@@ -348,13 +377,19 @@ class Fits(Mapping[str, Fit]):
             return regions_figure(self._summary, self._settings, axes, self._shared, self._pools)
         if axes is not None:
             raise InputError("Forecasts need a panel for each region, so give no axes.")
-        fans = self._table(lambda paths: paths.fan(self._settings.level), project, None, None)
-        return forecasts_figure(self._batch.reported(), fans, self._settings)
+        signal, level = checked_signal(self._settings, signal), self._settings.level
+        fans = self._table(lambda paths: paths.fan(level), project, None, None, signal)
+        return forecasts_figure(self._batch.reported(None, signal), fans, self._settings, signal)
 
     def _table(
-        self, rows: Callable[[Paths], pd.DataFrame], periods: int, total: str | None, seed: Seed
+        self,
+        rows: Callable[[Paths], pd.DataFrame],
+        periods: int,
+        total: str | None,
+        seed: Seed,
+        signal: str | None,
     ) -> pd.DataFrame:
-        forecasts = Forecasts(self._batch, periods, total, seed)
+        forecasts = Forecasts(self._batch, periods, total, seed, signal)
         if not self._fits:
             raise InputError("There are no draws: no region could be fitted.")
         fitted = (paths for fit in self.values() for paths in forecasts.of(posterior_of(fit)))

@@ -18,6 +18,7 @@ _TABLES = {
     "failures.csv": "region,reason",
     "effects.csv": ",".join(EFFECT_COLUMNS),
     "shared.csv": ",".join(SHARED_COLUMNS),
+    "signals.csv": "region,signal,start,end,count,fitted_median",
     "projection.csv": "region,end,R_mean",
 }
 _NOTICE = "earlier-fits.txt"

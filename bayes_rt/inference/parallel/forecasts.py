@@ -19,6 +19,7 @@ from bayes_rt.inference.pools.grouping import adds_up
 from bayes_rt.posterior.paths import Paths
 from bayes_rt.posterior.prediction import check_horizon, within_population
 from bayes_rt.posterior.record import Posterior
+from bayes_rt.posterior.signals import checked_signal, number_of
 from bayes_rt.reading.words import is_unknown
 
 _APART = (
@@ -35,13 +36,18 @@ class Forecasts:
     """
 
     def __init__(
-        self, batch: Batch, periods: int, total: str | None = None, seed: Seed = None
+        self,
+        batch: Batch,
+        periods: int,
+        total: str | None = None,
+        seed: Seed = None,
+        signal: str | None = None,
     ) -> None:
         if periods:
             check_horizon(periods, DAYS_IN[batch.settings.period])
         if total is not None:
             _check_total(total, batch, periods)
-        self._asked = total is not None
+        self.signal, self._asked = checked_signal(batch.settings, signal), total is not None
         if not self._asked and periods and batch.settings.pool and len(batch.totals) == 1:
             (total,) = batch.totals
         self._batch, self._periods, self.total = batch, periods, total
@@ -59,7 +65,7 @@ class Forecasts:
         rng = np.random.default_rng(posterior.settings.seed if self._seed is None else self._seed)
         self._shape = posterior.draws["R"].shape[:2]
         try:
-            paths = Paths.of(posterior, self._periods, rng)
+            paths = Paths.of(posterior, self._periods, rng, number_of(posterior, self.signal))
         except InputError as error:
             self.missing[posterior.region] = str(error)
             paths = Paths.of(posterior, 0, rng)
@@ -111,7 +117,7 @@ class Forecasts:
 
     def _without_fit(self, region: str, rng: Generator) -> Paths | None:
         """For one whose counts can give no R, as when they are all 0."""
-        if region not in self._batch.refused:
+        if region not in self._batch.refused or self.signal:
             return None
         counts, settings = self._batch.asked_of(region)
         try:
@@ -147,7 +153,7 @@ class Forecasts:
 
     def _adds_up(self, total: str) -> bool:
         """Its name alone may have made it a total, of more regions than were fitted."""
-        reported = self._batch.reported()
+        reported = self._batch.reported(signal=self.signal)
         return total in reported and adds_up(reported.pop(total), reported.sum(axis=1))
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from bayes_rt.common.signatures import with_options_of
 from bayes_rt.counts.names import listed
-from bayes_rt.inference.api import fit, reading_options, settings_from
+from bayes_rt.inference.api import counts_and_settings, fit
 from bayes_rt.inference.parallel.batch import Batch, SavedFit
 from bayes_rt.inference.parallel.fits import Fits
 from bayes_rt.nowcasting.cut_short import CUT_SHORT
 from bayes_rt.posterior import Fit
 from bayes_rt.posterior.result import posterior_of
-from bayes_rt.reading.inputs import CountsSource, counts_from
+from bayes_rt.reading.inputs import CountsSource
 from bayes_rt.wording import worded
 
 
@@ -80,8 +80,7 @@ def fit_regions(
     (['A', 'B'], {})
     """
     folder = None if out is None else Path(out)
-    read = counts_from(counts, reading_options(options), options.get("start"))
-    settings = settings_from(**options, pool=pool, pool_by=pool_by)
+    read, settings = counts_and_settings(counts, options | {"pool": pool, "pool_by": pool_by})
     batch = Batch(read, settings, folder)
     kept: dict[str, Fit | SavedFit] = {}
     cut_short: list[str] = []

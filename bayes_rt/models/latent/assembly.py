@@ -19,6 +19,7 @@ from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.latent.observation import Observation
 from bayes_rt.models.latent.priors import laws_of
 from bayes_rt.models.latent.renewal import Renewal
+from bayes_rt.models.latent.signals import Signals
 from bayes_rt.models.latent.stretches import kernel_periods
 from bayes_rt.models.latent.trend import Trend
 from bayes_rt.models.model import Draws
@@ -37,11 +38,15 @@ def assemble(
     smoothing_prior: tuple[float, float],
 ) -> LatentInputs:
     weights, kept = shortened(interval.daily), np.flatnonzero(layout.modelled)
-    curve = epidemic.curve(guess, max(len(weights), len(shortened(epidemic.delay)) - 1))
+    longest = max(len(shortened(own.delay)) for own in epidemic.all_signals)
+    curve = epidemic.curve(guess, max(len(weights), longest - 1))
     renewal = Renewal.of(epidemic, layout, guess, weights, curve)
     by_guess = renewal.infectiousness(renewal.guess, np.ones(len(renewal.earlier_sd)))
     infectiousness = np.maximum(by_guess, 1e-3)
     observation = Observation.of(epidemic, layout, guess, infectiousness)
+    signals = Signals.of(epidemic, layout, guess, observation)
+    if signals.further and epidemic.dispersion is None:
+        renewal = renewal.beside_signals(signals.guess.mean(axis=1).max())
     return LatentInputs(
         days=epidemic.days,
         ends=epidemic.ends[kept].to_numpy(),
@@ -60,6 +65,7 @@ def assemble(
         effects=Effects.of(epidemic, layout, guess),
         renewal=renewal,
         observation=observation,
+        signals=signals,
         holidays=epidemic.holidays.within(layout.modelled),
         history=_history(epidemic, kept[-1] + 1),
         own_priors=OwnPriors.of({}),
@@ -91,13 +97,15 @@ def target_with(
     inputs: LatentInputs, on_R: Floats, on_reports: Floats, mean: Floats, sd: Floats
 ) -> Target:
     """With coefficients that have these designs and normal priors."""
-    periods = kernel_periods(inputs.restarts)
+    periods, main = kernel_periods(inputs.restarts), inputs.observation
+    reports, shares = inputs.signals.for_kernel(main.for_kernel(on_reports), main)
     return Target(
         periods=periods,
         earlier=periods[inputs.restarts] - 1,
         bends=inputs.trend.for_kernel(),
         renewals=inputs.renewal.for_kernel(on_R),
-        reports=inputs.observation.for_kernel(on_reports),
+        reports=reports,
+        shares=shares,
         coefficient_mean=mean,
         coefficient_sd=sd,
     )
@@ -120,6 +128,7 @@ def start_at(inputs: LatentInputs, R: Floats, smoothing: float) -> Point:
         "damping": 0.5,
         "clustering": np.exp(inputs.renewal.clustering_prior[0]),
         "counting": np.exp(inputs.observation.counting_prior[0]),
+        **inputs.signals.start(),
         **{name: law.quantiles(0.5) for name, law in inputs.own_priors.laws.items()},
     }
 
@@ -142,6 +151,7 @@ def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
             "earlier_scale": rng.lognormal(0, np.minimum(renewal.earlier_sd, 0.3)),
             **inputs.effects.scattered(rng),
             **inputs.holidays.scattered(rng),
+            **inputs.signals.start(rng),
         }
         for _ in range(chains)
     ]
@@ -160,10 +170,8 @@ def penalized_R(inputs: LatentInputs) -> Floats:
 
 
 def replicas(inputs: LatentInputs, draws: Draws, rng: Generator) -> Floats:
-    holidays = inputs.observation.mean_by_report(inputs.holidays.log_factors(draws))
-    return inputs.observation.replicas(draws, holidays, rng)
+    return inputs.observation.replicas(draws, inputs.log_factor(draws), rng)
 
 
 def log_likelihood(inputs: LatentInputs, draws: Draws) -> Floats:
-    holidays = inputs.observation.mean_by_report(inputs.holidays.log_factors(draws))
-    return inputs.observation.log_likelihood(draws, holidays)
+    return inputs.observation.log_likelihood(draws, inputs.log_factor(draws))

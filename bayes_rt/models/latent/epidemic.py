@@ -36,7 +36,8 @@ class Guess:
     """For every period since the first report: X, its mean RΦ, and the sd of ln X.
 
     `effect` is what breakpoints and covariates multiply R by, by period and day. `shape` has each
-    day's share of X, and `shape_variance` what its error adds to the variance of Φ.
+    day's share of X, and `shape_variance` what its error adds to the variance of Φ. `found` is the
+    main signal's share of X in the last period.
     """
 
     count: Floats
@@ -45,6 +46,19 @@ class Guess:
     shape: Floats
     shape_variance: Floats
     effect: Floats | None = None
+    found: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class SignalReports:
+    """One signal's reports, with the fields that `Epidemic` has for the main one."""
+
+    name: str
+    days_early: int
+    mended: Mended
+    reported: Reported
+    weekday_factor: Floats
+    delay: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +86,15 @@ class Epidemic:
     holidays: Holidays
     dispersion: float | None
     seasons: bool  # whether earlier years inform a forecast
+    first: int  # the window's first period
+    signals: tuple[SignalReports, ...] = ()
+    log_tests: Floats | None = None
+
+    @property
+    def all_signals(self) -> tuple[SignalReports, ...]:
+        """The main one first."""
+        main = SignalReports("", 0, self.mended, self.reported, self.weekday_factor, self.delay)
+        return main, *self.signals
 
     def curve(self, guess: Guess, reach: int, imported: bool = True) -> Floats:
         """Cases by period and day, after enough earlier periods to `reach` so many days back."""
@@ -92,8 +115,9 @@ class Epidemic:
         if self.days == 1:
             return guess
         count, weights = guess.count + _FLATTENING, shortened(interval.daily)
-        if len(self.delay) == 1 and self.mended.count[-1] >= LIMITS[7].busy:
-            believed = self.mended.count[-1] / self.holidays.usual_factor[-1] + _FLATTENING
+        last = self.mended.count[-1] * (self.mended.weight[-1] > 0)
+        if len(self.delay) == 1 and last >= LIMITS[7].busy:
+            believed = last / guess.found / self.holidays.usual_factor[-1] + _FLATTENING
             count[-1] = np.clip(believed, count[-1] / _WIDEST_TURN, count[-1] * _WIDEST_TURN)
         smooth = smooth_curve(count, guess.effect)
         outside = self.imported + self.introduced[:, None] / 7
@@ -111,7 +135,7 @@ class Layout:
     modelled: Bools
     restarts: Bools
     seeds: Bools
-    weight: Floats
+    estimable: Bools
 
 
 def first_guess(epidemic: Epidemic, count: Floats, unseen: Bools) -> Guess:
@@ -125,11 +149,11 @@ def first_guess(epidemic: Epidemic, count: Floats, unseen: Bools) -> Guess:
 
 def layout_of(epidemic: Epidemic, estimable: Bools, seeds: Bools, late: int = 0) -> Layout:
     """With `late`, periods are modelled from so long before their reports."""
-    weight = epidemic.mended.weight * estimable
+    weight = sum(own.mended.weight for own in epidemic.all_signals) * estimable
     informative = (weight > 0) | (np.pad(weight[late:], (0, late)) > 0)
     modelled, restarts = stretches(informative, epidemic.days)
     restarts[np.argmax(modelled)] = True
-    return Layout(modelled, restarts, seeds, weight)
+    return Layout(modelled, restarts, seeds, estimable)
 
 
 def by_lag(curve: Floats, weights: Floats, first_lag: int, size: int) -> tuple[Floats, Floats]:
@@ -138,7 +162,7 @@ def by_lag(curve: Floats, weights: Floats, first_lag: int, size: int) -> tuple[F
     return lags[-size:], (lags * lagged(curve.sum(axis=1), lags.shape[1]))[-size:]
 
 
-def shortened(weights: Floats) -> Floats:
+def shortened(weights: Floats, reach: float = _REACH) -> Floats:
     """With the far tail gathered into one."""
-    last = np.searchsorted(np.cumsum(weights), _REACH)
+    last = np.searchsorted(np.cumsum(weights), reach)
     return np.r_[weights[:last], weights[last:].sum()]

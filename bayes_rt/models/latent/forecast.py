@@ -17,12 +17,13 @@ _R_RANGE = (1e-3, 20.0)  # over which an effect's response is followed
 
 
 def project(
-    inputs: LatentInputs, draws: Draws, periods: int, rng: Generator
+    inputs: LatentInputs, draws: Draws, periods: int, rng: Generator, signal: int = 0
 ) -> tuple[Floats, Floats]:
-    """R and the reports, by draw and period to come."""
+    """R and one signal's reports, by draw and period to come."""
+    draws = inputs.signals.in_present_units(draws)
     holidays = inputs.holidays.for_forecast(draws, inputs.ends, inputs.days)
     future = course_of(inputs, draws).ahead(periods, ALONE, inputs.history, holidays, rng)
-    return reported(inputs, draws, future, inputs.holidays.ahead(draws, periods, rng), rng)
+    return reported(inputs, draws, future, inputs.holidays.ahead(draws, periods, rng), signal, rng)
 
 
 def course_of(inputs: LatentInputs, draws: Draws) -> Course:
@@ -46,9 +47,9 @@ def weekly_growth(R: Floats, inputs: LatentInputs) -> Floats:
 
 
 def reported(
-    inputs: LatentInputs, draws: Draws, future: Future, factors: Floats, rng: Generator
+    inputs: LatentInputs, draws: Draws, future: Future, factors: Floats, signal: int, rng: Generator
 ) -> tuple[Floats, Floats]:
-    """R and the reports, by draw and period to come, given factors on the reports."""
+    """R and one signal's reports, by draw and period to come, given factors on the main ones."""
     days, (size, periods) = inputs.days, future.level.shape
     growth = future.growth.clip(-FASTEST, FASTEST)
     R = reproduction_number(growth / 7, inputs.lags) * _local_share(inputs, draws)[:, None]
@@ -61,13 +62,19 @@ def reported(
         response = _response(inputs, R, change).clip(max=np.log(MOST_CASES))
         R, count = R * np.exp(change), count * np.exp(response)
     count = future.strayed(count, days, rng)
+    if signal:
+        count = inputs.history.slowed(count, inputs.count.max(), days)
 
     shape = np.exp(growth[..., None] * np.arange(days) / 7)
     cases = (count[..., None] * shape / shape.sum(axis=-1, keepdims=True)).reshape(size, -1)
     cases = np.c_[_recent_days(inputs, draws), cases.clip(max=MOST_CASES)]
+    if signal:
+        holidays = np.resize(inputs.holidays.future.sum(axis=1), periods)
+        return R, inputs.signals.ahead(draws, signal, cases, holidays, days, rng)
     factors = inputs.factors_ahead(periods) * factors
+    factors *= inputs.signals.shares_ahead(draws, 0, periods, days, rng)
     reports = inputs.observation.ahead(draws, cases, factors, days, rng)
-    return R, inputs.history.slowed(reports, inputs.count.max(), days)
+    return R, inputs.history.slowed(reports, inputs.count.max(), days).round()
 
 
 def _local_share(inputs: LatentInputs, draws: Draws) -> Floats:
@@ -91,7 +98,8 @@ def _response(inputs: LatentInputs, R: Floats, change: Floats) -> Floats:
 
 def _recent_days(inputs: LatentInputs, draws: Draws) -> Floats:
     """Each draw's local cases on the days that may yet be counted: the guess's curve, scaled."""
-    reach = -(-max(len(inputs.lags), len(inputs.observation.delay) - 1) // inputs.days)
+    longest = max(len(own.delay) for own in (inputs.observation, *inputs.signals.further))
+    reach = -(-max(len(inputs.lags), longest - 1) // inputs.days)
     renewal, first = inputs.renewal, np.flatnonzero(inputs.restarts)[-1]
     scales = (draws["true_count"] / (renewal.guess + renewal.imported))[:, first:]
     scales = np.c_[np.tile(draws["earlier_scale"][:, -1:], reach), scales][:, -reach:]

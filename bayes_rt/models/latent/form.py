@@ -81,10 +81,11 @@ class LatentForm:
 
 def read_form(inputs: LatentInputs, model: pm.Model, R: Tensor) -> LatentForm:
     prefix = R.name.removesuffix("R")
-    owned = {name: model[prefix + name] for name in _PATHS}
+    owned = {name: model[prefix + name] for name in (*_PATHS, *inputs.signals.start())}
     if lost := [name for name, rv in owned.items() if rv not in model.free_RVs]:
         raise refusal(f"{lost[0]} is no longer a free variable")
-    within = {*owned.values(), model[prefix + "cases"]}
+    observed = ["cases", *(f"signal_{n + 1}" for n in range(len(inputs.signals.further)))]
+    within = {*owned.values(), *(model[prefix + name] for name in observed)}
 
     def laws_of(variable: Tensor, family: str) -> list[Law] | None:
         """If the step can take it."""

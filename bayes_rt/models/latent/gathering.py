@@ -1,5 +1,6 @@
 """`Epidemic` from one region's periods: all that is known of it before any guess."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from bayes_rt.common.arrays import Bools, Floats
 from bayes_rt.counts.mending import Mended
 from bayes_rt.counts.periods import Periods
 from bayes_rt.models.inputs import Request
-from bayes_rt.models.latent.epidemic import Epidemic
+from bayes_rt.models.latent.epidemic import Epidemic, SignalReports
 from bayes_rt.models.latent.holidays import Holidays
 from bayes_rt.models.latent.infections import periods_late, traced_back
 from bayes_rt.models.latent.partial_reports import (
@@ -45,6 +46,8 @@ def epidemic_of(
     earlier = int(np.argmax(periods.since(request.start)[span]))
     holidays = Holidays.of(request.holidays, ends, days).taught_by(mended, factor, earlier, days)
     count = infectors.reshape(-1, days).sum(axis=1)[span] / holidays.usual_factor
+    later = np.flatnonzero(mended.weight)[-1] + 1  # only a fresher signal has these periods
+    count[later:] = count[:later][-7 // days :].mean()
     if days == 1:
         reported = with_unknown_weekends(reported, ends, late)
     if first_cases is False:
@@ -73,8 +76,27 @@ def epidemic_of(
         holidays=holidays,
         dispersion=request.dispersion,
         seasons=request.seasons,
+        first=max(earlier, late),
     )
     return epidemic, count
+
+
+def with_signals(
+    epidemic: Epidemic, signals: Sequence[SignalReports], log_tests: Floats | None, span: slice
+) -> Epidemic:
+    """From those over all the periods."""
+    within = tuple(
+        replace(
+            own,
+            mended=_part(own.mended, span),
+            reported=_part(own.reported, span),
+            weekday_factor=own.weekday_factor[span],
+        )
+        for own in signals
+    )
+    return replace(
+        epidemic, signals=within, log_tests=None if log_tests is None else log_tests[span]
+    )
 
 
 def _imports_by_day(imported: Floats, by_day: Floats, shown: bool) -> tuple[Floats, Floats]:

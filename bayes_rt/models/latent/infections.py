@@ -1,8 +1,6 @@
 """From counts by the date of a later event back to the infections behind them."""
 
 import math
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,24 +21,8 @@ def after_blanks(periods: Periods, size: int) -> Periods:
     """With so many periods before the first, which have no report."""
     if not size:
         return periods
-    blanks = {"count": np.nan, "daily": np.nan, "covers": 1, "resolution": 1, "imported": 0}
-    blanks |= {"daily_imported": 0, "bounds": np.nan}
-    arrays = _padded(periods, blanks, size)
     length, step = len(periods.ends) + size, f"{periods.days}D"
-    ends = pd.date_range(end=periods.ends[-1], periods=length, freq=step, unit="ns")
-    pending = periods.pending
-    if pending:
-        blanks = {"completeness": 1, "variance": 0, "flags": 0, "whole": 0}
-        blanks |= dict.fromkeys(("reported", "count", "expected"), np.nan)
-        pending = replace(pending, **_padded(pending, blanks, size))
-    return replace(periods, ends=ends, pending=pending, **arrays)
-
-
-def _padded(record: object, blanks: dict[str, float], size: int) -> dict[str, Any]:
-    return {
-        name: np.insert(getattr(record, name), [0] * size, blank, axis=0)
-        for name, blank in blanks.items()
-    }
+    return periods.over(pd.date_range(end=periods.ends[-1], periods=length, freq=step, unit="ns"))
 
 
 def seen_later(values: Floats, lags: Floats) -> Floats:

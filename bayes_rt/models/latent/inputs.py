@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+from bayes_rt.common.arrays import Floats
 from bayes_rt.forecasting.history import History
 from bayes_rt.models.inputs import Inputs
 from bayes_rt.models.latent.effects import Effects
 from bayes_rt.models.latent.holidays import Holidays
 from bayes_rt.models.latent.observation import Observation
 from bayes_rt.models.latent.renewal import Renewal
+from bayes_rt.models.latent.signals import Signals
 from bayes_rt.models.latent.trend import Trend
+from bayes_rt.models.model import Draws
 from bayes_rt.models.own_priors import OwnPriors
 from bayes_rt.samplers.chain import Schedule
 from bayes_rt.samplers.latent import schedule_for
@@ -26,6 +29,7 @@ class LatentInputs(Inputs):
     effects: Effects
     renewal: Renewal
     observation: Observation
+    signals: Signals
     holidays: Holidays
     history: History
     own_priors: OwnPriors  # the parts then hold the nearest that their families have
@@ -33,11 +37,17 @@ class LatentInputs(Inputs):
     @property
     def coords(self) -> dict[str, Any]:
         stretch = {"stretch": self.ends[self.restarts]}
-        return super().coords | stretch | self.effects.coords | self.holidays.coords
+        parts = self.effects.coords | self.holidays.coords | self.signals.coords(self.ends)
+        return super().coords | stretch | parts
+
+    def log_factor(self, draws: Draws) -> Floats:
+        """On the main report that ends in each period, by draw."""
+        holidays = self.observation.mean_by_report(self.holidays.log_factors(draws))
+        return holidays + self.signals.log_factor(draws, self.observation)
 
     @property
     def schedule(self) -> Schedule:
-        return schedule_for(self.days, delayed=len(self.observation.delay) > 1)
+        return schedule_for(self.days, len(self.observation.delay) > 1, bool(self.signals.further))
 
     @property
     def coefficient_sizes(self) -> dict[str, int]:

@@ -53,10 +53,20 @@ class Observation:
     floor: float = FLOOR
 
     @classmethod
-    def of(cls, epidemic: Epidemic, layout: Layout, guess: Guess, infectiousness: Floats) -> Self:
+    def of(
+        cls,
+        epidemic: Epidemic,
+        layout: Layout,
+        guess: Guess,
+        infectiousness: Floats,
+        share: Floats | None = None,
+    ) -> Self:
+        """A further signal has a guess at its `share` of X, by period."""
         kept, days, delay = layout.modelled, epidemic.days, shortened(epidemic.delay)
-        restarts, weight = layout.restarts[kept], layout.weight[kept]
-        shares, cases, scatter = (values[kept] for values in _counted(epidemic, guess, delay))
+        restarts, weight = layout.restarts[kept], (epidemic.mended.weight * layout.estimable)[kept]
+        shares, cases, scatter = (
+            values[kept] for values in _counted(epidemic, guess, delay, share)
+        )
         within = np.arange(shares.shape[1]) <= position_in_stretch(restarts)[:, None]
         mended, factor = epidemic.mended, epidemic.weekday_factor[kept]
         own_variance = epidemic.reported.variance + epidemic.holidays.variance
@@ -83,10 +93,29 @@ class Observation:
     def term(
         self, counts: Any, earlier_scale: Any, log_factor: Any, own: Own = USUAL, **free: Any
     ) -> None:
-        """A long report is observed as each period's share of it, with that part of its density.
+        """Here and in `replicas`, `log_factor` is that of the report that ends in each period."""
+        import pymc as pm
 
-        Here and in `replicas`, `log_factor` is that of the report that ends in each period.
-        """
+        counting = declared(own, pm.LogNormal, "counting", *self.counting_prior, **free)
+        noise = declared(own, pm.LogNormal, "noise", *self.noise_prior, **free)
+        outlier = declared(
+            own, partial(outlier_term, self), "outlier_scale", dims=own_dimension("time"), **free
+        )
+        self.observe(
+            "cases", "report", counts, earlier_scale, log_factor, counting, noise * outlier
+        )
+
+    def observe(
+        self,
+        name: str,
+        dimension: str,
+        counts: Any,
+        earlier_scale: Any,
+        log_factor: Any,
+        counting: Any,
+        noise: Any,
+    ) -> None:
+        """A long report is observed as each period's share of it, with that part of its density."""
         import pymc as pm
         import pytensor.tensor as pt
         from pymc.distributions.dist_math import normal_lcdf
@@ -104,23 +133,18 @@ class Observation:
             report = pt.exp(pm.Normal.dist(pt.log(median), pt.sqrt(variance), size=size))
             return share * pt.switch(report > least, pt.minimum(report, MOST_CASES), stand_in)
 
-        counting = declared(own, pm.LogNormal, "counting", *self.counting_prior, **free)
-        noise = declared(own, pm.LogNormal, "noise", *self.noise_prior, **free)
-        outlier = declared(
-            own, partial(outlier_term, self), "outlier_scale", dims=own_dimension("time"), **free
-        )
         by_counting, by_noise, fixed = (values[ends] for values in self._variances())
-        variance = counting * by_counting + noise * outlier[ends] * by_noise + fixed
+        variance = counting * by_counting + noise[ends] * by_noise + fixed
         median, count = self._median(counts, earlier_scale, ends), self.count[self.weight > 0]
         median *= pt.exp(log_factor[ends])
         pm.CustomDist(
-            "cases",
+            name,
             median,
             variance,
             dist=dist,
             logp=logp,
             observed=count,
-            dims=own_dimension("report"),
+            dims=own_dimension(dimension),
         )
 
     def for_kernel(self, design: Floats) -> Reports:
@@ -128,9 +152,11 @@ class Observation:
         (counting, noise, fixed), (reach, shares) = self._variances(), self._median.for_kernel()
         return Reports(
             period=kernel_periods(self.restarts),
+            signal=np.zeros(len(reach), np.int64),
             reach=reach,
             shares=shares,
             design=np.ascontiguousarray(self.mean_by_report(design.T).T),
+            testing=np.zeros((len(design), 0)),
             offset=np.zeros(len(design)),
             cases=self.by_report(self.count),
             counting=counting,
@@ -173,12 +199,16 @@ class Observation:
         self, draws: Draws, cases: Floats, factors: Floats, days: int, rng: Generator
     ) -> Floats:
         """Reports by draw and period to come, from local cases by day and factors on them."""
-        counted = lagged(cases, len(self.delay))[:, -factors.shape[1] * days :] @ self.delay
-        median = counted.reshape(len(cases), -1, days).sum(axis=-1) * factors
+        median = self.counted_ahead(cases, factors.shape[1], days) * factors
         counting = 1 / (median + self.floor)
         scatter = np.log1p((1 - (delay_by_period(self.delay, days) ** 2).sum()) * counting)
         median *= np.exp(-self.drift * scatter)
         return self._draw(median, counting, self.noise_factor[-1], scatter, draws, rng)
+
+    def counted_ahead(self, cases: Floats, periods: int, days: int) -> Floats:
+        """How many of these daily cases fall in each of the last periods, after the delay."""
+        counted = lagged(cases, len(self.delay))[:, -periods * days :] @ self.delay
+        return counted.reshape(len(cases), -1, days).sum(axis=-1)
 
     @property
     def excess_over_guess(self) -> Floats:
@@ -263,18 +293,26 @@ def draw_outliers(prior: Any, size: tuple[int, ...], rng: Generator) -> Floats:
     return scale / rng.standard_gamma(shape)
 
 
-def _counted(epidemic: Epidemic, guess: Guess, delay: Floats) -> tuple[Floats, Floats, Floats]:
+def _counted(
+    epidemic: Epidemic, guess: Guess, delay: Floats, share: Floats | None
+) -> tuple[Floats, Floats, Floats]:
     """As `by_lag`, for each period's count so far; and the variance of its logarithm.
 
-    Chance decides in which period each case is counted, and whether it has been reported yet.
+    Chance decides in which period each case is counted, and whether it has been reported yet. In a
+    further signal it also decides which cases are counted at all, so that a report is Poisson.
     """
     curve = epidemic.curve(guess, len(delay) - 1, imported=False)
     whole = by_lag(curve, delay, 0, len(epidemic.ends))
     shares, cases = (values * epidemic.reported.completeness[:, None] for values in whole)
-    mean, variance = cases.sum(axis=1), (cases * (1 - shares).round(9).clip(min=0)).sum(axis=1)
-    scatter = np.log1p(variance / (mean + 1e-300) / (mean + FLOOR))
+    mean, length = cases.sum(axis=1), np.ones(len(cases))
+    if share is None:
+        variance = (cases * (1 - shares).round(9).clip(min=0)).sum(axis=1)
+        scatter = np.log1p(variance / (mean + 1e-300) / (mean + FLOOR))
+    else:
+        length = np.where(epidemic.mended.shared, epidemic.mended.figures, 1)
+        scatter = np.log1p(1 / (mean * share * length + FLOOR))
     to_median = np.exp(-DRIFT * scatter)[:, None]
-    return shares * to_median, cases * to_median, scatter
+    return shares * to_median, cases * to_median, scatter * length
 
 
 def _covers(flags: Ints, observed: Bools, longest: int) -> Ints:

@@ -45,6 +45,8 @@ class Pilot:
             mean=_geometric_mean(draws["R"] * np.maximum(infectiousness, 1e-300)),
             sd=np.log(counts).std(axis=0) + 1e-3,
         )
+        if "share" in draws:
+            guess = replace(guess, found=_geometric_mean(inputs.signals.found(draws, 0))[-1])
         if inputs.effects.names:
             effect = _daily_effect(self.epidemic, inputs.effects.log_ratios(draws))
             guess = replace(guess, effect=effect)

@@ -22,8 +22,14 @@ from bayes_rt.models.inputs import (
     window_rows,
 )
 from bayes_rt.models.latent.assembly import assemble
-from bayes_rt.models.latent.epidemic import Guess, Layout, first_guess, layout_of
-from bayes_rt.models.latent.gathering import epidemic_of
+from bayes_rt.models.latent.epidemic import Epidemic, Guess, Layout, first_guess, layout_of
+from bayes_rt.models.latent.further_counts import (
+    log_tests_of,
+    notes_on_signals,
+    signal_rows,
+    signals_of,
+)
+from bayes_rt.models.latent.gathering import epidemic_of, with_signals
 from bayes_rt.models.latent.infections import (
     after_blanks,
     periods_late,
@@ -93,11 +99,17 @@ def draft_of(periods: Periods, request: Request) -> Draft:
     if not known[window].any():
         raise nothing_to_learn(flags[window], figures[window], days)
 
+    signals, (log_tests, on_tests) = (
+        signals_of(periods, request, window),
+        log_tests_of(periods, mended, window),
+    )
+    seen = np.any([known, *(own.mended.weight > 0 for own in signals)], axis=0)
+
     # From here on, periods count from the first infections that are counted to the last report.
-    span = slice(np.argmax(known) - late, np.flatnonzero(known)[-1] + 1)
+    span = slice(np.argmax(known) - late, np.flatnonzero(seen)[-1] + 1)
     epidemic, count = epidemic_of(periods, request, mended, reported, imported, span, first_cases)
     reports, ends, predictors = epidemic.mended, epidemic.ends, epidemic.predictors
-    unseen = np.pad(without_history(known[span][late:], 0, days)[0], (0, late))
+    unseen = np.pad(without_history(seen[span][late:], 0, days)[0], (0, late))
     guess = first_guess(epidemic, count, unseen)
     epidemic, seeds = with_introductions(epidemic, guess, interval)
     guess = epidemic.shaped(guess, interval)
@@ -107,6 +119,8 @@ def draft_of(periods: Periods, request: Request) -> Draft:
     usable = ~(seeds | unseen)
     if not (usable & (window & known)[span]).any():
         raise nothing_to_learn(flags[window], figures[window], days)
+    signals = [own for own in signals if own.mended.weight[span][usable & window[span]].any()]
+    epidemic = with_signals(epidemic, signals, log_tests, span)
     layout = layout_of(epidemic, usable & window[span], seeds)
     predictors.check(ends[layout.modelled], layout.restarts[layout.modelled])
     smoothing = request.priors.smoothing(SMOOTHING_SHAPE[days], usual_smoothing(days, interval))
@@ -119,12 +133,22 @@ def draft_of(periods: Periods, request: Request) -> Draft:
     estimated, counted = np.zeros(len(known), dtype=bool), np.zeros(len(known))
     estimated[span] = usable & layout.modelled
     rows = window_rows(periods, flags, figures, estimated, window)
-    if request.delay:
-        seen = (reports.weight > 0) * epidemic.reported.completeness
-        counted[span] = seen_later(seen, delay_by_period(delay, days)).clip(0, 1)
+    if request.delay or (seen & ~known)[np.flatnonzero(known)[-1] :].any():
+        counted[span] = _share_counted(epidemic)
         rows = _with_share_counted(rows, counted[window])
+    rows = rows.join(signal_rows(periods, signals, window))
+    notes += on_tests + notes_on_signals(periods, request, signals, window)
     pilot = Pilot(epidemic, wider, guess, interval, smoothing)
     return Draft(pilot, layout, rows, notes, request.priors.laws or {})
+
+
+def _share_counted(epidemic: Epidemic) -> Floats:
+    """Of each period's cases, by the signal that has counted most of them so far."""
+    shares = []
+    for own in epidemic.all_signals:
+        seen = (own.mended.weight > 0) * own.reported.completeness
+        shares.append(seen_later(seen, delay_by_period(own.delay, epidemic.days)))
+    return np.max(shares, axis=0).clip(0, 1)
 
 
 def _with_share_counted(rows: pd.DataFrame, share: Floats) -> pd.DataFrame:

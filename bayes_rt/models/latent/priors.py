@@ -10,6 +10,7 @@ from bayes_rt.common.arrays import Floats
 from bayes_rt.errors import InputError
 from bayes_rt.models.latent.inputs import LatentInputs
 from bayes_rt.models.latent.observation import Observation
+from bayes_rt.models.latent.signals import Signals
 from bayes_rt.models.model import Draws, Laws
 from bayes_rt.models.own_priors import FAMILIES, OwnPriors
 from bayes_rt.samplers.laws import Law
@@ -24,7 +25,10 @@ _FIELDS = {
     "noise": ("observation", "noise_prior"),
     "outlier_scale": ("observation", "outlier_prior"),
 }
+_OF_SIGNALS = {"share_drift": "drift_prior", "signal_noise": "noise_prior"}
 _NEEDS = {
+    "share_drift": "signals or tests",
+    "signal_noise": "signals",
     "coefficient": "breakpoints or covariates",
     "confounding": "covariates",
     "holiday_effect": "holidays in its window",
@@ -44,8 +48,18 @@ def laws_of(inputs: LatentInputs) -> Laws:
         laws[name] = [Law("Normal", (0.0, sd)) for sd in sds.tolist()]
     if pairs := np.transpose(inputs.holidays.for_kernel()[1:]).tolist():
         laws["holiday_effect"] = [Law("Normal", (mean, sd)) for mean, sd in pairs]
+    laws |= _laws_of_signals(inputs.signals)
     laws["earlier_scale"] = [Law("LogNormal", (0.0, sd)) for sd in inputs.renewal.earlier_sd]
     return laws | {name: [law] * len(laws[name]) for name, law in inputs.own_priors.laws.items()}
+
+
+def _laws_of_signals(signals: Signals) -> Laws:
+    laws = {
+        "share_drift": [Law("LogNormal", signals.drift_prior)] * len(signals.guess),
+        "signal_noise": [Law("LogNormal", signals.noise_prior)] * len(signals.further),
+        "elasticity": [Law("Beta", (1.0, 1.0))] * len(signals.testing),
+    }
+    return {name: own for name, own in laws.items() if own}
 
 
 def _outlier_mixture(own: Observation) -> Law:
@@ -66,8 +80,11 @@ def _outlier_mixture(own: Observation) -> Law:
 
 def with_priors(inputs: LatentInputs, laws: Mapping[str, Law]) -> LatentInputs:
     for name, law in laws.items():
-        if name in _NEEDS and name not in inputs.coefficient_sizes:
+        if name in _NEEDS and name not in laws_of(inputs):
             raise InputError(f"priors has {name!r}, but this fit has no {_NEEDS[name]}.")
+        if name in _OF_SIGNALS:
+            signals = replace(inputs.signals, **{_OF_SIGNALS[name]: law.parameters})  # type: ignore[arg-type]
+            inputs = replace(inputs, signals=signals)
         if name in _FIELDS:
             part, field = _FIELDS[name]
             changes = {field: law.parameters} | (
@@ -105,6 +122,15 @@ def _unbounded_draws(inputs: LatentInputs, rng: Generator) -> Draws:
     draws = {name: drawn(name) for name in (*inputs.coefficient_sizes, "earlier_scale")}
     for name in _FIELDS:
         draws[name] = (drawn(name, periods) if name.endswith("_scale") else drawn(name))[..., 0]
+    if (signals := inputs.signals).guess.size:
+        draws |= {name: drawn(name) for name in _laws_of_signals(signals)}
+        draws |= {"elasticity": draws["elasticity"][:, 0]} if signals.testing.size else {}
+        draws["share"] = signals.draw(
+            rng, signals.scales(draws["share_drift"]), np.log(signals.guess)
+        )
+    if signals.further:
+        shape = _BATCH, len(signals.further), len(inputs.ends)
+        draws["signal_outlier_scale"] = drawn("outlier_scale", shape)[..., 0]
     regressions = inputs.effects.regressions.items()
     offset = np.zeros(periods) + sum(draws[name] @ design.T for name, (_, design, _) in regressions)
     rate = draws["smoothing"][:, None] * draws["turn_scale"]

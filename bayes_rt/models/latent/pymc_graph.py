@@ -24,6 +24,7 @@ def graph(
         R = inputs.trend.term(inputs.effects.term(own, **free) + offset, own=own, **free)
         counts = inputs.renewal.term(R, own, **free)
         holidays = inputs.observation.mean_by_report(inputs.holidays.term(own, **free))
-        inputs.observation.term(*counts, holidays, own, **free)
+        found = inputs.signals.term(*counts, inputs.observation, own, **free)
+        inputs.observation.term(*counts, holidays + found, own, **free)
     offer_reader(R, partial(read_form, inputs))
     return model

@@ -20,6 +20,7 @@ from bayes_rt.samplers.latent import Renewals
 _INTRODUCED_SD = 1.5  # of ln X, in a period whose cases are all introductions
 _TRICKLE = 1.5 / 7  # cases a day
 _CLUSTERING_PRIOR = 1.8, 1.15  # for COVID-19
+_WIDER_WITH_SIGNALS = 0.35  # added to that sd
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,16 @@ class Renewal:
             clustering_prior=_clustering_prior(epidemic.dispersion, interval, len(kept)),
             gain=np.zeros(0),
         )
+
+    def beside_signals(self, largest_share: float) -> Self:
+        """Several signals can tell chance that they all show from the noise of one.
+
+        So k's prior reaches further down. And if another signal counts ten times as many as the
+        main one, that finds at most a tenth of the cases, and k is a tenth as large.
+        """
+        mean, sd = self.clustering_prior
+        mean -= 2 * _WIDER_WITH_SIGNALS + float(np.log(largest_share))
+        return replace(self, clustering_prior=(mean, sd + _WIDER_WITH_SIGNALS))
 
     def infectiousness(self, counts: Floats, earlier_scale: Floats) -> Floats:
         """Φ along one path."""

@@ -16,9 +16,7 @@ from bayes_rt.models import latent
 from bayes_rt.models.pool.assembly import (
     PooledInputs,
     laws_of,
-    log_likelihood,
     region_graph,
-    replicas,
     verdicts,
 )
 from bayes_rt.models.pool.forecast import project
@@ -29,12 +27,10 @@ MODEL = replace(
     manner=f"{latent.MODEL.manner}, and lets the regions share a trend",
     variables=tuple(dict.fromkeys((*latent.MODEL.variables, *VARIABLES))),
     graph=region_graph,
-    replicas=replicas,
     project=project,
     verdicts=verdicts,
     laws=laws_of,
     prior_draws=None,
-    log_likelihood=log_likelihood,
     kernel=None,
     inputs_type=PooledInputs,
     dims=(*latent.MODEL.dims, *((name, "shared_time") for name in PATHS)),

@@ -51,20 +51,27 @@ class PooledInputs(LatentInputs):
         """The pool's period for each of the region's."""
         return self.shared.steps_of(self.ends)
 
-    def log_factor(self, shock: Any) -> Any:
-        """On the report that ends in each period, in NumPy or PyTensor."""
+    def log_factor(self, draws: Draws) -> Floats:
+        return self._by_report(draws["shock"]) + self.signals.log_factor(draws, self.observation)
+
+    def _by_report(self, shock: Any) -> Any:
+        """The log factor on the report that ends in each period, in NumPy or PyTensor."""
         own = self.observation
         return np.log(own.mean_by_report(np.exp(shock[..., self.steps])) + (own.covers == 0))
 
     def term(self, terms: Terms, **free: Any) -> None:
         offset = self.effects.term() + terms.trend[self.steps]
         R = self.trend.term(offset, terms.deviation_smoothing, **free)
-        self.observation.term(*self.renewal.term(R, **free), self.log_factor(terms.shock), **free)
+        counts = self.renewal.term(R, **free)
+        found = self.signals.term(*counts, self.observation, **free)
+        self.observation.term(*counts, self._by_report(terms.shock) + found, **free)
 
     def for_kernel(self) -> Member:
         on_R, sd = self.effects.for_kernel()
         target = assembly.target_with(self, on_R, 0 * on_R, 0 * sd, sd)
-        return Member(target, self.effects.sizes, self.steps, self.observation.covers)
+        covers = np.zeros(len(target.reports.signal), np.int64)
+        covers[target.reports.signal == 0] = self.observation.covers
+        return Member(target, self.effects.sizes, self.steps, covers)
 
 
 Pool = Mapping[str, PooledInputs]  # by the regions' labels, which lead their variables' names
@@ -127,14 +134,6 @@ def by_region(values: Mapping[str, Any]) -> tuple[dict[str, dict[str, Any]], dic
         label, _, own = name.rpartition(SEPARATOR)
         regions.setdefault(label, {})[own] = value
     return regions, regions.pop("", {})
-
-
-def replicas(inputs: PooledInputs, draws: Draws, rng: Generator) -> Floats:
-    return inputs.observation.replicas(draws, inputs.log_factor(draws["shock"]), rng)
-
-
-def log_likelihood(inputs: PooledInputs, draws: Draws) -> Floats:
-    return inputs.observation.log_likelihood(draws, inputs.log_factor(draws["shock"]))
 
 
 def laws_of(inputs: PooledInputs) -> Laws:

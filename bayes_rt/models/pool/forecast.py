@@ -19,9 +19,10 @@ _NO_CHANCE = 1e-12  # the shared trend is no count
 
 
 def project(
-    inputs: PooledInputs, draws: Draws, periods: int, rng: Generator
+    inputs: PooledInputs, draws: Draws, periods: int, rng: Generator, signal: int = 0
 ) -> tuple[Floats, Floats]:
     """R and the reports. Under one seed, all of a pool's regions meet the same trend and shocks."""
+    draws = inputs.signals.in_present_units(draws)
     shared, now = inputs.shared, inputs.steps[-1] + 1
     of_trend, of_shocks, of_regions = rng.spawn(3)
     own = np.random.default_rng([int(of_regions.integers(2**63)), inputs.number])
@@ -39,7 +40,7 @@ def project(
     shock = shared.shocks_through(draws, now + periods, of_shocks)[:, ahead]
     holiday_sd = np.sqrt(inputs.holidays.own_variance * inputs.holidays.future.sum(axis=1))
     factors = own.lognormal(shock, np.resize(holiday_sd, periods))
-    return reported(inputs, draws, future, factors, own)
+    return reported(inputs, draws, future, factors, signal, own)
 
 
 def _shared_course(

@@ -121,6 +121,8 @@ class Shared:
         size, (design, mean, sd) = len(self.ends), self.holidays.for_kernel()
         shocks = Reports(
             period=np.arange(size),
+            signal=np.zeros(size, np.int64),
+            testing=np.zeros((size, 0)),
             reach=np.ones(size, np.int64),
             shares=np.ones((size, 1)),
             design=np.ascontiguousarray(design),

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, Any
 
 from bayes_rt.counts import limits
@@ -31,7 +32,7 @@ def read_rows(stream: IO[bytes], sheet: str | int | None, notes: list[str]) -> I
 def _sheet_cells(
     raw: bytes, sheet: str | int | None, notes: list[str]
 ) -> tuple[list[list[Any]], list[Any]]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook
 
     if raw.startswith(b"PK"):
         _check_extent(zipfile.ZipFile(io.BytesIO(raw)))
@@ -45,7 +46,9 @@ def _sheet_cells(
     name = choose_table(book.sheet_names, head, sheet, notes, hidden)
     chosen = book.get_sheet_by_name(name)
     _check_size(chosen.height, chosen.width)
-    merged = getattr(chosen, "merged_cell_ranges", None) or []
+    merged: list[Any] = []
+    with suppress(CalamineError):  # it cannot tell them in every format
+        merged = getattr(chosen, "merged_cell_ranges", None) or []
     return chosen.to_python(skip_empty_area=False), merged
 
 

@@ -4,7 +4,7 @@ The hyperparameters take a few steps on the linearised model, in either order, s
 reversible. The coefficients are drawn afresh, which commutes with those steps. The path keeps its
 whitened place, and one ratio makes the move exact.
 
-Reads ψ, t, ω and ln Z, and needs every rate and precision. Writes the hyperparameters, the
+Reads ψ, t, ω, ν and ln Z, and needs every rate and precision. Writes the hyperparameters, the
 coefficients and the path; it may leave the rates and precisions stale.
 """
 
@@ -17,9 +17,9 @@ from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.chain import due
-from bayes_rt.samplers.latent import bends, renewals
+from bayes_rt.samplers.latent import bends, renewals, shares
 from bayes_rt.samplers.latent.linear import convert
-from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, set_precisions
+from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, noise_place, set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import (
     HYPERPARAMETERS,
@@ -42,12 +42,13 @@ from bayes_rt.samplers.trend import (
 )
 
 # Beside steps in one, some trade variances that explain the same scatter against each other.
+# After these, each of the signals' own hyperparameters is a direction.
 DIRECTIONS = tuple(
     f"carry_{name}"
     for name in ("smoothing", "damping", "noise", "chance", "chance_split", "noise_split")
 )
 _SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(DIRECTIONS))
-_BENDS, _RENEWALS, _REPORTS = 1, 2, 4
+_BENDS, _RENEWALS, _REPORTS, _STEPS = 1, 2, 4, 8
 _ROWS = (_BENDS, _BENDS, _REPORTS, *[_RENEWALS | _REPORTS] * 3)  # that each direction changes
 _ACCEPTANCE = 0.35
 
@@ -62,17 +63,18 @@ def carry(
     work: Workspace,
     rng: Generator,
 ) -> None:
-    """`schedule` has each direction, and then the coefficients; their turns are staggered."""
+    """`schedule` has each direction, the coefficients, and the signals. Turns are staggered."""
     hyper, band, first, stop = state.hyper, work.band, PAD, len(state.turn) - PAD
     redraws = due(schedule[len(DIRECTIONS)], sweep)
-    tried = int(redraws)
-    for index in range(len(DIRECTIONS)):
+    tried, directions = int(redraws), len(tuning.carry_step)
+    for index in range(directions):
         tried += _is_due(target, schedule, sweep, index)
     if not tried:
         return
     original, before = work.hyper[0], work.hyper[1]
     whole, forwards = Window(first, stop, False), rng.random() < 0.5
     copy_window(hyper, original, 0, len(hyper))
+    copy_window(hyper, work.hyper[2], 0, len(hyper))
     log_ratio = -convert(target, tuning.centre, first, stop, True, work)
     height = _log_marginal(target, hyper, whole, work)
     banded.keep_white(band)
@@ -81,20 +83,20 @@ def carry(
 
     banded.keep_factor(band, False)
     moved, stale = redraws and len(band.coefficient_slots) > 0, 0  # the rows that are out of date
-    for turn in range(len(DIRECTIONS)):
-        index = turn if forwards else len(DIRECTIONS) - 1 - turn
+    for turn in range(directions):
+        index = turn if forwards else directions - 1 - turn
         if not _is_due(target, schedule, sweep, index):
             continue
         copy_window(hyper, before, 0, len(hyper))
         _step(target, hyper, index, tuning.carry_step[index] * stride(rng))
-        _follow(target, state, stale | _ROWS[index], work)
+        _follow(target, state, stale | _rows_of(index), work)
         proposed_height = _log_marginal(target, hyper, whole, work)
         work.moved[index] = proposed_height - height > -rng.standard_exponential()
         if work.moved[index]:
             height, moved, stale = proposed_height, True, 0
             banded.keep_factor(band, False)
         else:
-            stale = _ROWS[index]
+            stale = _rows_of(index)
             copy_window(before, hyper, 0, len(hyper))
     if moved:
         _follow(target, state, stale, work)
@@ -106,15 +108,22 @@ def carry(
     settle(state, accepted, first, stop, work)
     if not accepted:
         copy_window(original, hyper, 0, len(hyper))
-    for index in range(len(DIRECTIONS)):
+    for index in range(directions):
         if _is_due(target, schedule, sweep, index):
             taken = accepted and work.moved[index] > 0
             tuning.carry_step[index] *= adaptation(tuning.gain, taken, _ACCEPTANCE)
 
 
 @inlined
+def _rows_of(direction: int) -> int:
+    return _ROWS[direction] if direction < len(DIRECTIONS) else _REPORTS | _STEPS
+
+
+@inlined
 def _is_due(target: Target, schedule: Ints, sweep: int, direction: int) -> bool:
     """If any hyperparameter is held, each of the first directions moves that of its own place."""
+    if direction >= len(DIRECTIONS):
+        return due(schedule[len(DIRECTIONS) + 1], sweep + direction)
     tables = target.tables
     idle = len(tables.held) > 0 and (direction >= HYPERPARAMETERS or is_held(tables, direction))
     return due(schedule[direction], sweep + direction) and not idle
@@ -124,7 +133,13 @@ def _is_due(target: Target, schedule: Ints, sweep: int, direction: int) -> bool:
 def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
     """Each is a shear of the logarithms and logit ρ, which the opposite step undoes."""
     factor = math.exp(step)
-    if len(target.tables.held):
+    if direction >= len(DIRECTIONS):
+        place = HYPERPARAMETERS + direction - len(DIRECTIONS)
+        is_elasticity = place + target.reports.testing.shape[1] == len(hyper)
+        hyper[place] = (
+            shifted_damping(hyper[place], step) if is_elasticity else hyper[place] * factor
+        )
+    elif len(target.tables.held):
         value = hyper[direction]
         hyper[direction] = shifted_damping(value, step) if direction == DAMPING else value * factor
     elif direction == _SMOOTHING:
@@ -159,7 +174,7 @@ def _wander(damping: float, horizon: int) -> float:
 
 @compiled
 def walk(target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator) -> None:
-    """Steps of λ and ρ given the trend, with ψ integrated out; and then of κ."""
+    """Steps of λ and ρ given the trend, with ψ integrated out; and then of each κ and τ."""
     prior, trend, hyper, tally = target.bends, state.path.trend, state.hyper, work.tally
     height = walk_density(prior, trend, hyper[SMOOTHING], hyper[DAMPING])
     for place in (SMOOTHING, DAMPING):
@@ -169,46 +184,54 @@ def walk(target: Target, state: State, tuning: Tuning, work: Workspace, rng: Gen
             confirm(target.tables, hyper, place, before, rng)
             height = height if hyper[place] == before else after
     if not is_held(target.tables, NOISE):
-        factor, proposed = noise_step(tuning, rng), work.hyper[1]
+        factor, proposed = noise_step(tuning, 0, rng), work.hyper[1]
         copy_window(hyper, proposed, 0, len(hyper))
         proposed[NOISE] *= factor
         gain = hyperparameters_height(target.tables, proposed)
         gain -= hyperparameters_height(target.tables, hyper)
-        walk_noise(target.reports, state, factor, gain, tuning, work, rng)
+        walk_noise(
+            target.reports, state, 0, target.reports.noise_prior, factor, gain, tuning, work, rng
+        )
+    for signal in range(1, len(state.path.log_share)):
+        factor, usual = noise_step(tuning, signal, rng), target.shares.noise_prior
+        walk_noise(target.reports, state, signal, usual, factor, 0.0, tuning, work, rng)
+    shares.walk_drifts(target.shares, state, tuning, work, rng)
 
 
 @inlined
-def noise_step(tuning: Tuning, rng: Generator) -> float:
-    return math.exp(tuning.walk_step[NOISE] * stride(rng))
+def noise_step(tuning: Tuning, signal: int, rng: Generator) -> float:
+    return math.exp(tuning.walk_step[noise_place(signal)] * stride(rng))
 
 
 @compiled
 def walk_noise(
     reports: Reports,
     state: State,
+    signal: int,
+    prior: tuple[float, float],
     factor: float,
     log_ratio: float,
     tuning: Tuning,
     work: Workspace,
     rng: Generator,
 ) -> None:
-    """Move κ against every report's ω, which leaves each variance as it is.
+    """Move a signal's κ against each of its reports' ω, which leaves each variance as it is.
 
     `log_ratio` is what any table adds to that of the usual priors.
     """
-    noise = state.hyper[NOISE]
-    log_ratio += log_lognormal_prior(noise * factor, reports.noise_prior)
-    log_ratio -= log_lognormal_prior(noise, reports.noise_prior)
+    place = noise_place(signal)
+    noise = state.hyper[place]
+    log_ratio += log_lognormal_prior(noise * factor, prior) - log_lognormal_prior(noise, prior)
     for n, outlier in enumerate(state.outlier):
-        if reports.reach[n]:
+        if reports.reach[n] and reports.signal[n] == signal:
             log_ratio += log_outlier_prior(reports, outlier / factor)
             log_ratio -= log_outlier_prior(reports, outlier)
     accepted = accept(log_ratio, WALK, work.tally, rng)
-    tuning.walk_step[NOISE] *= adaptation(tuning.gain, accepted, WALK_ACCEPTANCE)
+    tuning.walk_step[place] *= adaptation(tuning.gain, accepted, WALK_ACCEPTANCE)
     if accepted:
-        state.hyper[NOISE] *= factor
+        state.hyper[place] *= factor
         for n in range(len(state.outlier)):
-            state.outlier[n] /= factor if reports.reach[n] else 1.0
+            state.outlier[n] /= factor if reports.reach[n] and reports.signal[n] == signal else 1.0
 
 
 @compiled
@@ -222,11 +245,20 @@ def _follow(target: Target, state: State, rows: int, work: Workspace) -> None:
         renewals.set_precisions(target.renewals, state, work)
     if rows & _REPORTS:
         set_precisions(target.reports, state, first, stop, work)
+    if rows & _STEPS:
+        shares.set_precisions(target.shares, state, first, stop, work)
+        for elasticity in state.path.elasticity:
+            for n in range(len(state.outlier)):
+                change = elasticity - work.hyper[2, -1]
+                work.reports.misfit[n] += change * target.reports.testing[n, 0]
+            work.hyper[2, -1] = elasticity
 
 
 @inlined
 def _log_marginal(target: Target, hyper: Floats, whole: Window, work: Workspace) -> float:
-    """Of the hyperparameters' logarithms and logit ρ, given ψ, t and ω."""
+    """Of the hyperparameters' logarithms, logit ρ and logit β, given ψ, t, ω and ν."""
     total = bends.log_priors(target.bends, hyper) + log_variance_priors(target, hyper)
     total += hyperparameters_height(target.tables, hyper)
+    for elasticity in work.path.elasticity:  # its prior is uniform
+        total += math.log(elasticity * (1 - elasticity))
     return total + banded.factorise(work.band, whole)

@@ -5,8 +5,9 @@ between their neighbours. ψ is integrated out, and each of those reports' ω is
 misfit. The trend keeps its whitened place in a Gaussian guess at its law, which is loose where the
 new x turns sharply.
 
-Reads the hyperparameters and the coefficients, and needs the renewals' precisions. Writes x, the
-trend and ω, and spoils the bends' rates and t.
+Every signal's reports that look at those counts are scored. Reads the hyperparameters, the shares
+and the coefficients, and needs the renewals' precisions. Writes x, the trend and ω, and spoils the
+bends' rates and t.
 """
 
 import math
@@ -25,6 +26,7 @@ from bayes_rt.samplers.latent.reports import (
     log_factor,
     log_likelihood,
     log_outlier_prior,
+    noise_of,
     variance_of,
 )
 from bayes_rt.samplers.latent.state import COUNTING, State, Workspace, settle
@@ -32,7 +34,6 @@ from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import JUMP, accept
 from bayes_rt.samplers.trend import (
     DAMPING,
-    NOISE,
     PAD,
     SMOOTHING,
     copy_window,
@@ -148,7 +149,7 @@ def _outlier_size(reports: Reports, state: State, misfit: float, n: int) -> floa
     """Roughly the scale of ω, given the misfit."""
     counting = state.hyper[COUNTING] * reports.counting[n] + reports.fixed_variance[n]
     unexplained = misfit**4 / (misfit**2 + 4 * counting)
-    return reports.outlier_prior[1] + unexplained / (2 * state.hyper[NOISE] * reports.noise[n])
+    return reports.outlier_prior[1] + unexplained / (2 * noise_of(reports, state.hyper, n))
 
 
 @compiled

@@ -13,7 +13,7 @@ from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import gaussian
 from bayes_rt.samplers.banded import free_until
-from bayes_rt.samplers.latent import bends, renewals, reports
+from bayes_rt.samplers.latent import bends, renewals, reports, shares
 from bayes_rt.samplers.latent.state import LOG_COUNT, TREND, State, Workspace
 from bayes_rt.samplers.latent.sums import exponentiate
 from bayes_rt.samplers.latent.tables import coefficients_height
@@ -42,7 +42,8 @@ def linearise(target: Target, centre: Floats, work: Workspace) -> None:
 
 @inlined
 def set_scales(target: Target, state: State, first: int, stop: int, work: Workspace) -> None:
-    """The bends' rates and the reports' precisions, from the state."""
+    """The bends' rates and the precisions of the reports and the shares, from the state."""
+    shares.set_precisions(target.shares, state, first, stop, work)
     bends.set_rates(target.bends, state, first, stop, work)
     reports.set_precisions(target.reports, state, first, stop, work)
 
@@ -76,6 +77,7 @@ def convert(
     if to_linear:
         bends.set_rows(target.bends, first, min(stop + 2, len(trend) - PAD), work)
         renewals.set_misfits(target.renewals, first, stop, work)
+        shares.set_misfits(target.shares, first, stop, work)
         for index, coefficient in enumerate(work.path.coefficients):
             work.priors.misfit[index] = coefficient - target.coefficient_mean[index]
     elif bends.log_level_density(target.bends, trend, first, stop) == -math.inf:

@@ -1,7 +1,9 @@
 """The reports' terms. A period may have any number of them.
 
-    ln Z ~ Normal(ln Σ_j shares_j X_{w−j} + design · coefficients, s counting + κ ω noise + fixed)
+    ln Z ~ Normal(ln Σ_j shares_j X_{w−j} + ln factor, s counting + κ ω noise + fixed)
+    ln factor = design · coefficients + β testing + the log share of its signal
 
+Each signal has its own κ.
 A report of its `least` or less is censored: it says only that Z was so small.
 """
 
@@ -30,9 +32,11 @@ class Reports(NamedTuple):
     """Arrays have a row for each report, in the order of their periods."""
 
     period: Ints  # w, the last that it looks at
+    signal: Ints  # 0 is the main one
     reach: Ints  # how many true counts it looks at; 0 if it is absent, and has only its ω
     shares: Floats
     design: Floats
+    testing: Floats  # it has a column if there are tests
     offset: Floats  # added to design · coefficients; a pool's shocks change it
     cases: Floats
     counting: Floats
@@ -48,9 +52,11 @@ class Reports(NamedTuple):
     dump_weight: float = math.nan  # a chain works it out
 
 
-def pattern(reports: Reports) -> Pattern:
-    lags = np.c_[reports.reach, np.zeros_like(reports.reach)]
-    return Pattern(reports.period, lags, reports.design * (reports.reach > 0)[:, None])
+def pattern(reports: Reports, signals: int) -> Pattern:
+    present = (reports.reach > 0)[:, None]
+    shares = present & (reports.signal[:, None] == np.arange(signals))
+    lags = np.c_[reports.reach, np.zeros_like(reports.reach), shares]
+    return Pattern(reports.period, lags, reports.design * present)
 
 
 def dump_weight(reports: Reports) -> float:
@@ -69,7 +75,23 @@ def is_censored(reports: Reports, n: int) -> bool:
 
 @inlined
 def log_factor(reports: Reports, path: Path, n: int) -> float:
-    return reports.offset[n] + predictor(reports.design, path.coefficients, n)
+    total = reports.offset[n] + predictor(reports.design, path.coefficients, n)
+    if len(path.log_share):
+        total += path.log_share[reports.signal[n], reports.period[n]]
+        total += predictor(reports.testing, path.elasticity, n)
+    return total
+
+
+@inlined
+def noise_place(signal: int) -> int:
+    """Of its κ, among the hyperparameters."""
+    return COUNTING + signal if signal else NOISE
+
+
+@inlined
+def noise_of(reports: Reports, hyper: Floats, n: int) -> float:
+    """What ω multiplies."""
+    return hyper[noise_place(reports.signal[n])] * reports.noise[n]
 
 
 @inlined
@@ -84,7 +106,7 @@ def log_expected(reports: Reports, path: Path, counts: Floats, n: int) -> float:
 
 @inlined
 def variance_of(reports: Reports, hyper: Floats, outlier: float, n: int) -> float:
-    learned = hyper[COUNTING] * reports.counting[n] + hyper[NOISE] * outlier * reports.noise[n]
+    learned = hyper[COUNTING] * reports.counting[n] + outlier * noise_of(reports, hyper, n)
     return learned + reports.fixed_variance[n]
 
 

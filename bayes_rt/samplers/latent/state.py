@@ -10,7 +10,7 @@ from bayes_rt.samplers.metropolis import Tally
 from bayes_rt.samplers.trend import NOISE, copy_window
 
 CLUSTERING, COUNTING = NOISE + 1, NOISE + 2  # further places among the hyperparameters
-LOG_COUNT, TREND = range(2)  # the band's tracks
+LOG_COUNT, TREND = range(2)  # the band's first tracks; each signal's share has one more
 
 
 class Path(NamedTuple):
@@ -19,14 +19,16 @@ class Path(NamedTuple):
     values: Floats
     log_count: Floats
     trend: Floats
+    log_share: Floats  # by signal and period
     coefficients: Floats
+    elasticity: Floats  # β, if there are tests: a view of the hyperparameters, and not of `values`
 
 
 class State(NamedTuple):
     path: Path
     turn: Floats  # ψ, by period
     outlier: Floats  # ω, by report
-    hyper: Floats  # λ, ρ, κ, k, s
+    hyper: Floats  # λ, ρ, κ, k, s; then any further signals' κ, each share's τ, and β
 
 
 class Tuning(NamedTuple):
@@ -58,12 +60,16 @@ class Workspace(NamedTuple):
     bends: Rows
     renewals: Rows
     reports: Rows
+    steps: Rows  # of the shares, by period and signal
     priors: Rows  # of the coefficients
     conditional: Conditional
     first_report: Ints  # by period: where its reports begin
     own_report: Ints  # by period: one that looks at its true count alone, or −1
+    by_signal: Ints  # the reports, in the order of the model's variables
     kept: Floats  # ψ, t, ω and ln Z, to go back to
-    hyper: Floats  # before the carry move, and before its latest step
+    hyper: Floats  # before the carry move, before its latest step, and as the misfits have them
+    step_scale: Floats  # ν, by period and signal
+    kept_scale: Floats
     moved: Floats  # by direction of the carry move
     # By period.
     counts: Floats  # X
@@ -83,4 +89,6 @@ def settle(state: State, accepted: bool, first: int, stop: int, work: Workspace)
     source, destination = (work.path, state.path) if accepted else (state.path, work.path)
     copy_window(source.log_count, destination.log_count, first, stop)
     copy_window(source.trend, destination.trend, first, stop)
+    for signal in range(len(source.log_share)):
+        copy_window(source.log_share[signal], destination.log_share[signal], first, stop)
     copy_window(source.coefficients, destination.coefficients, 0, len(source.coefficients))

@@ -54,3 +54,9 @@ def predictor(design: Floats, coefficients: Floats, row: int) -> float:
 def log_normal(misfit: float, variance: float) -> float:
     """Up to a constant."""
     return -(misfit * misfit / variance + math.log(variance)) / 2
+
+
+@inlined
+def normal_gain(misfit: float, variance: float, new_variance: float) -> float:
+    """In a normal log density."""
+    return (misfit**2 * (1 / variance - 1 / new_variance) - math.log(new_variance / variance)) / 2

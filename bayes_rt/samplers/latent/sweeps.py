@@ -9,7 +9,7 @@ from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import cached, compiled
 from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.gaussian import draw_mixing
-from bayes_rt.samplers.latent import renewals, reports
+from bayes_rt.samplers.latent import renewals, reports, shares
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk
 from bayes_rt.samplers.latent.jumps import LONGEST_JUMP, jump_windows
 from bayes_rt.samplers.latent.linear import linearise, set_scales
@@ -20,7 +20,7 @@ from bayes_rt.samplers.latent.windows import move_windows
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.trend import PAD, SMOOTHING, copy_window, draw_smoothing, draw_turns
 
-PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients")
+PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients", "carry_signals")
 _JUMP, _WALK, _CONJUGATE, _WINDOWS, _CARRY = range(5)
 
 
@@ -32,6 +32,8 @@ class Variables(NamedTuple):
     turn_scale: Floats
     earlier_scale: Floats
     coefficient: Floats
+    outlier_scale: Floats  # in the order of `signal` and then `period`
+    share: Floats  # by signal and period
 
 
 @compiled
@@ -56,6 +58,7 @@ def sweep_once(
         draw_smoothing(target.bends, trend, state.turn, hyper, rng)
         confirm(target.tables, hyper, SMOOTHING, before, rng)
 
+    shares.draw_scales(target.shares, state, work, rng)
     set_scales(target, state, PAD, len(trend) - PAD, work)
     draw_mixing(work.conditional.terms, trend, work.mixing, rng)
     reports.draw_unseen(target.reports, state, work, rng)
@@ -83,11 +86,20 @@ def read_variables(target: Target, variables: Variables, state: State, work: Wor
     for index, w in enumerate(target.earlier):
         path.log_count[w] = math.log(variables.earlier_scale[index])
         path.trend[w], state.turn[w] = 0, 1  # nothing depends on these
+    for signal in range(len(path.log_share)):
+        for index, w in enumerate(target.periods):
+            path.log_share[signal, w] = math.log(variables.share[signal, index])
+        for w in target.earlier:
+            path.log_share[signal, w] = 0
+    for index, n in enumerate(work.by_signal):
+        state.outlier[n] = variables.outlier_scale[index]
     settle(state, False, PAD, len(path.trend) - PAD, work)
 
 
 @compiled
-def write_variables(target: Target, state: State, variables: Variables, rng: Generator) -> None:
+def write_variables(
+    target: Target, state: State, variables: Variables, work: Workspace, rng: Generator
+) -> None:
     path = state.path
     copy_window(path.coefficients, variables.coefficient, 0, len(path.coefficients))
     for index, w in enumerate(target.periods):
@@ -96,9 +108,13 @@ def write_variables(target: Target, state: State, variables: Variables, rng: Gen
         variables.turn_scale[index] = state.turn[w]
     for index, w in enumerate(target.earlier):
         variables.earlier_scale[index] = math.exp(path.log_count[w])
-    for n, reach in enumerate(target.reports.reach):
-        if not reach:
+    for signal in range(len(path.log_share)):
+        for index, w in enumerate(target.periods):
+            variables.share[signal, index] = math.exp(path.log_share[signal, w])
+    for index, n in enumerate(work.by_signal):
+        if not target.reports.reach[n]:
             state.outlier[n] = reports.draw_outlier(target.reports, rng)
+        variables.outlier_scale[index] = state.outlier[n]
 
 
 @cached
@@ -118,9 +134,7 @@ def entry_point(
                 linearise(target, tuning.centre, work)
             sweep_once(target, state, tuning, work, chain.schedule, sweep, rng)
         if sweeps:
-            write_variables(target, state, variables, rng)
-            read_variables(
-                target, variables, state, work
-            )  # so that rounding is the same between calls
+            write_variables(target, state, variables, work, rng)
+            read_variables(target, variables, state, work)  # so that each call rounds alike
         copy_window(chain.memory, values[row], 0, len(chain.memory))
         write_statistics(log_density(target, state, work.counts), work.tally, statistics[row])

@@ -1,11 +1,12 @@
-"""The posterior that the kernel samples: its three kinds of term, and normal coefficients."""
+"""The posterior that the kernel samples: its four kinds of term, and normal coefficients."""
 
 import math
 from typing import NamedTuple
 
 from bayes_rt.common.arrays import Floats, Ints
 from bayes_rt.compiling import compiled, inlined
-from bayes_rt.samplers.latent import bends, renewals, reports
+from bayes_rt.samplers.latent import bends, renewals, reports, shares
+from bayes_rt.samplers.latent.shares import NO_SHARES, Shares
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State
 from bayes_rt.samplers.latent.sums import exponentiate
 from bayes_rt.samplers.latent.tables import (
@@ -27,13 +28,15 @@ class Target(NamedTuple):
     reports: reports.Reports
     coefficient_mean: Floats  # of their normal priors
     coefficient_sd: Floats
+    shares: Shares = NO_SHARES
     tables: Tables = NO_TABLES
 
 
 @inlined
 def log_variance_priors(target: Target, hyper: Floats) -> float:
-    """Of ln κ, ln k and ln s."""
-    total = log_lognormal_prior(hyper[NOISE], target.reports.noise_prior)
+    """Of ln κ, ln k and ln s, and of the signals' own."""
+    total = shares.log_priors(target.shares, hyper)
+    total += log_lognormal_prior(hyper[NOISE], target.reports.noise_prior)
     total += log_lognormal_prior(hyper[CLUSTERING], target.renewals.clustering_prior)
     return total + log_lognormal_prior(hyper[COUNTING], target.reports.counting_prior)
 
@@ -47,6 +50,8 @@ def log_density(target: Target, state: State, counts: Floats) -> float:
     total += bends.log_level_density(target.bends, path.trend, PAD, stop)
     total += renewals.log_density(target.renewals, state, counts)
     total += reports.log_density(target.reports, state, counts)
+    for signal in range(len(path.log_share)):
+        total += shares.log_walk_density(target.shares, state, signal)
     total += log_variance_priors(target, hyper) + hyperparameters_height(target.tables, hyper)
     total += coefficients_height(target.tables, path.coefficients)
     for index, coefficient in enumerate(path.coefficients):
@@ -57,4 +62,8 @@ def log_density(target: Target, state: State, counts: Floats) -> float:
     # From the logarithms to the variables themselves.
     for w in range(PAD, stop):
         total -= path.trend[w] + renewals.offset(target.renewals, path, w) + path.log_count[w]
-    return total - math.log(hyper[NOISE] * hyper[CLUSTERING] * hyper[COUNTING])
+        for signal in range(len(path.log_share)):
+            total -= path.log_share[signal, w]
+    for place in range(NOISE, len(hyper) - len(path.elasticity)):
+        total -= math.log(hyper[place])
+    return total

@@ -1,20 +1,22 @@
 """New variances and a new path for a window of periods, in one move.
 
-Each ψ, t and ω is updated in turn with the whole path integrated out, which is what crosses
+Each ψ, t, ω and ν is updated in turn with the whole path integrated out, which is what crosses
 between "a real turn" and "a bad report". Then the path is drawn afresh. The scan runs either way
 with equal chance, so on the linearised model the move is reversible, and one ratio makes it exact.
 
 Reads the hyperparameters, and needs every rate and precision, t and ln Z. Writes the window's path,
-ψ, t, ω and ln Z; and the coefficients, if the window is the whole.
+ψ, t, ω, ν and ln Z; and the coefficients, if the window is the whole.
 """
 
 import math
 
 from numpy.random import Generator
 
+from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
+from bayes_rt.samplers.latent import shares
 from bayes_rt.samplers.latent.bends import Bends
 from bayes_rt.samplers.latent.linear import convert, reach_of, set_scales
 from bayes_rt.samplers.latent.reports import (
@@ -24,16 +26,17 @@ from bayes_rt.samplers.latent.reports import (
     is_censored,
     log_likelihood,
     log_outlier_prior,
+    noise_of,
     variance_of,
 )
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.sums import normal_gain
 from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
-from bayes_rt.samplers.trend import NOISE, PAD, copy_window
+from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.6
 _SURPRISE = 4.0  # a squared misfit of this many variances calls for a proposal that fits it
-_LEAST_SHARE = 1e-9  # below it, rounding hides what the other rows say of this one
 
 
 @compiled
@@ -58,9 +61,10 @@ def _move(
 ) -> bool:
     first, stop, _ = window
     copy_scanned(state, first, stop, False, work)
+    _copy_scales(work.step_scale, work.kept_scale, first, stop)
     log_ratio = -convert(target, tuning.centre, first, stop, True, work)
     banded.factorise(work.band, window)
-    scan(target, state, window, work, rng)
+    _scan(target, state, window, work, rng)
     banded.factorise(work.band, window)
     banded.draw_white(work.band, window, rng)
     banded.move_to_white(work.band, window, work.path.values)
@@ -70,6 +74,7 @@ def _move(
     settle(state, accepted, first, reach_of(work, stop), work)
     if not accepted:
         copy_scanned(state, first, stop, True, work)
+        _copy_scales(work.kept_scale, work.step_scale, first, stop)
         set_scales(target, state, first, stop, work)
     return accepted
 
@@ -85,34 +90,52 @@ def copy_scanned(state: State, first: int, stop: int, back: bool, work: Workspac
         copy_window(source, destination, span[0], span[1])
 
 
+@inlined
+def _copy_scales(source: Floats, destination: Floats, first: int, stop: int) -> None:
+    for signal in range(source.shape[1]):
+        for w in range(first, stop):
+            destination[w, signal] = source[w, signal]
+
+
 @compiled
-def scan(target: Target, state: State, window: Window, work: Workspace, rng: Generator) -> None:
+def _scan(target: Target, state: State, window: Window, work: Workspace, rng: Generator) -> None:
     """Go back along the factorisation. A period's own rows too are taken in its direction."""
-    band, turns = work.band, banded.turns_of(work.band, window)
+    band, turns, drifts = work.band, banded.turns_of(work.band, window), len(state.path.log_share)
     banded.begin_way_back(band, window)
     for turn in range(turns - 1, -1, -1):
         w = banded.step_at(window, turns, turn)
         banded.step_back(band, window, w)
         if w >= window.stop:
             continue
-        first, stop = work.first_report[w], work.first_report[w + 1]
-        for place in range(stop - first + 1):
-            n = stop - place if window.forwards else first + place
-            if n == stop:
-                if target.bends.order[w]:
-                    _update_bend(target.bends, state, w, work, rng)
-            elif target.reports.reach[n]:
-                _update_report(target.reports, state, n, work, rng)
+        if drifts and window.forwards:
+            shares.update_steps(target.shares, state, w, True, work, rng)
+        update_period(target, state, w, window.forwards, work, rng)
+        if drifts and not window.forwards:
+            shares.update_steps(target.shares, state, w, False, work, rng)
+
+
+@inlined
+def update_period(
+    target: Target, state: State, w: int, forwards: bool, work: Workspace, rng: Generator
+) -> None:
+    """Its reports and then its bend, or the other way."""
+    first, stop = work.first_report[w], work.first_report[w + 1]
+    for place in range(stop - first + 1):
+        n = stop - place if forwards else first + place
+        if n == stop:
+            if target.bends.order[w]:
+                _update_bend(target.bends, state, w, work, rng)
+        elif target.reports.reach[n]:
+            _update_report(target.reports, state, n, work, rng)
 
 
 @inlined
 def _update_bend(bends: Bends, state: State, w: int, work: Workspace, rng: Generator) -> None:
     """Propose ψ and t from their priors, or, after a surprise, a ψ that would allow it."""
     law, precision = banded.moments(work.band, work.bends, w), work.bends.precision[w]
-    share = 1 - precision * law[1]
-    if not share > _LEAST_SHARE:
+    misfit, variance = banded.without_row(work.bends, w, law)
+    if math.isnan(misfit):
         return
-    misfit, variance = law[0] / share, law[1] / share  # by the other rows alone
     rates, (shape, rate) = work.conditional.terms.rate, bends.turn_prior
     unit_rate = rates[w] / state.turn[w]
 
@@ -120,7 +143,7 @@ def _update_bend(bends: Bends, state: State, w: int, work: Workspace, rng: Gener
     pull = unit_rate * abs(misfit) if surprised else 0.0
     turn, mixing = rng.standard_gamma(shape) / (rate + pull), 0.5 / rng.standard_exponential()
     new_precision = mixing * (turn * unit_rate) ** 2
-    log_ratio = _gain(misfit, variance + 1 / precision, variance + 1 / new_precision)
+    log_ratio = normal_gain(misfit, variance + 1 / precision, variance + 1 / new_precision)
     if accept(log_ratio + pull * (turn - state.turn[w]), OUTLIER, work.tally, rng):
         state.turn[w], work.mixing[w], rates[w] = turn, mixing, turn * unit_rate
         banded.revise(work.band, work.bends, w, law, new_precision, 0.0)
@@ -130,17 +153,16 @@ def _update_bend(bends: Bends, state: State, w: int, work: Workspace, rng: Gener
 def _update_report(reports: Reports, state: State, n: int, work: Workspace, rng: Generator) -> None:
     """Propose ω from its prior, or one that would allow a surprise; with it, a censored value."""
     law, precision = banded.moments(work.band, work.reports, n), work.reports.precision[n]
-    share = 1 - precision * law[1]
-    if not share > _LEAST_SHARE:
+    misfit, variance = banded.without_row(work.reports, n, law)
+    if math.isnan(misfit):
         return
-    misfit, variance = law[0] / share, law[1] / share
 
     usual = variance + variance_of(reports, state.hyper, 1.0, n)
     censored, before = is_censored(reports, n), state.outlier[n]
     expected = work.seen[n] + misfit
     gap = max(expected - math.log(reports.least[n]), 0.0) if censored else misfit
     if gap * gap > _SURPRISE * usual and rng.random() < 0.5:
-        size = gap * gap / (2 * state.hyper[NOISE] * reports.noise[n])
+        size = gap * gap / (2 * noise_of(reports, state.hyper, n))
         outlier = size / rng.standard_exponential()
         log_ratio = log_outlier_prior(reports, outlier) - log_outlier_prior(reports, before)
         log_ratio += math.log(outlier / before) + size / outlier - size / before
@@ -151,16 +173,10 @@ def _update_report(reports: Reports, state: State, n: int, work: Workspace, rng:
         log_ratio += log_likelihood(reports, expected, variance + own, n)
         log_ratio -= log_likelihood(reports, expected, variance + 1 / precision, n)
     else:
-        log_ratio += _gain(misfit, variance + 1 / precision, variance + own)
+        log_ratio += normal_gain(misfit, variance + 1 / precision, variance + own)
     if accept(log_ratio, OUTLIER, work.tally, rng):
         seen = work.seen[n]
         if censored:
             seen = draw_censored(reports, expected, variance + own, n, rng)
         banded.revise(work.band, work.reports, n, law, 1 / own, work.seen[n] - seen)
         state.outlier[n], work.seen[n] = outlier, seen
-
-
-@inlined
-def _gain(misfit: float, variance: float, new_variance: float) -> float:
-    """In a normal log density."""
-    return (misfit**2 * (1 / variance - 1 / new_variance) - math.log(new_variance / variance)) / 2

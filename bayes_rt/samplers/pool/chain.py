@@ -43,7 +43,7 @@ class Member(NamedTuple):
     target: Target
     coefficients: Mapping[str, int]
     steps: Ints  # the pool's period, for each of the target's `periods`
-    covers: Ints  # how many periods each report covers
+    covers: Ints  # how many periods' shocks each report has
 
 
 class PoolChain(Chain):
@@ -142,9 +142,8 @@ def _workspace(shared: Shared, members: list[Member], links: list[Link]) -> Work
             steps, np.tile(lags, (len(steps), 1)), np.pad(design, [(0, 0), (0, effects)])
         )
 
-    own = bends.pattern(shared.bends, kinds + effects)
     patterns = (
-        own._replace(lags=np.pad(own.lags, [(0, 0), (0, 1)])),
+        bends.pattern(shared.bends, kinds + effects),
         pattern(periods, (0, 0, 1), -shared.reports.design),
         pattern(np.full(kinds, PAD), (0, 0, 0), np.eye(kinds)),
         pattern(idle, (1, 0, 0), np.zeros((len(idle), kinds))),
@@ -153,7 +152,7 @@ def _workspace(shared: Shared, members: list[Member], links: list[Link]) -> Work
     band, rows = banded.allocate(tracks, patterns, (PAD, size - PAD), size, with_sums=True)
     bend_rows, shocks, priors, idle_rows = rows
     for unit in (shocks, idle_rows):
-        np.put_along_axis(unit.slopes, unit.slots[:, :1].astype(int), 1, axis=1)
+        banded.set_slopes_at(unit, unit.terms > 0, 0 * unit.terms, 1.0)
     priors.precision[:], idle_rows.precision[:] = shared.holiday_sd**-2.0, 1
     values = np.zeros(3 * size + kinds + effects)
     return Workspace(

@@ -29,12 +29,13 @@ _MOST = 1 - 1e-6  # that a deviation absorbs, so that the rest can be divided by
 
 @compiled
 def follow(region: Region, trend: Floats, shock: Floats) -> None:
-    """Make these the offsets of the region's ln R and of its reports."""
+    """Make these the offsets of the region's ln R and of its main reports."""
     target, link = region.target, region.link
     for w in target.periods:
         target.renewals.offset[w] = trend[link.step[w]]
     for n, w in enumerate(target.reports.period):
-        target.reports.offset[n] = _mean_shock(shock, link.step[w], link.covers[n])
+        if not target.reports.signal[n]:
+            target.reports.offset[n] = _mean_shock(shock, link.step[w], link.covers[n])
 
 
 @inlined
@@ -202,7 +203,7 @@ def _add_report(region: Region, n: int, pool: Workspace) -> None:
     total = weighted_sum(own.shares[n], own.reach[n], link.reference, w)
     missed = _linearise(link, own.shares[n], own.reach[n], w, total, slopes, pool)
     last, covers, centre = link.step[w], link.covers[n], pool.shock_centre
-    usual = _mean_shock(centre, last, covers)
+    usual = _mean_shock(centre, last, covers) if covers else 0.0
     missed += own.offset[n] - usual
     for step in range(last + 1 - covers, last + 1):
         share = math.exp(centre[step] - usual) / covers

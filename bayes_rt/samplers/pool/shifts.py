@@ -24,11 +24,10 @@ from bayes_rt.compiling.simd import clear
 from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.gaussian import prior_energy
-from bayes_rt.samplers.latent import bends
-from bayes_rt.samplers.latent.linear import set_scales
+from bayes_rt.samplers.latent import bends, reports
 from bayes_rt.samplers.latent.state import settle
 from bayes_rt.samplers.latent.sums import predictor
-from bayes_rt.samplers.latent.windows import copy_scanned, scan
+from bayes_rt.samplers.latent.windows import copy_scanned, update_period
 from bayes_rt.samplers.metropolis import SHIFT, accept, adaptation, stride
 from bayes_rt.samplers.pool import regions
 from bayes_rt.samplers.pool.state import DAMPING_STEP, NOISE_STEP, SMOOTHING_STEP, Pool, Workspace
@@ -65,9 +64,7 @@ def shift(pool: Any, sweep: int, rng: Generator) -> None:
     # regions, so a large pool can afford many.
     for _ in range(_LEAST_ROUNDS + size // 4):
         if rng.random() < _SHARE_OF_SCANS:
-            window = Window(PAD, stop, rng.random() < 0.5)
-            banded.factorise(band, window)
-            scan(pool.target, state, window, work, rng)
+            _scan(pool, Window(PAD, stop, rng.random() < 0.5), rng)
         else:
             _step_hyperparameters(pool, whole, rng)
     banded.factorise(band, whole)
@@ -82,6 +79,27 @@ def shift(pool: Any, sweep: int, rng: Generator) -> None:
     for index in range(size):
         log_ratio += regions.propose_shift(pool.regions[index], work)
     _end(pool, accept(log_ratio, SHIFT, work.tally, rng))
+
+
+@compiled
+def set_shared_scales(pool: Any) -> None:
+    """The trend's rates and the shocks' precisions, from the state."""
+    stop = len(pool.state.trend) - PAD
+    bends.set_rates(pool.target.bends, pool.state, PAD, stop, pool.work)
+    reports.set_precisions(pool.target.reports, pool.state, PAD, stop, pool.work)
+
+
+@compiled
+def _scan(pool: Any, whole: Window, rng: Generator) -> None:
+    """Update each shared variance in turn, as a region's window does its own."""
+    band, turns = pool.work.band, banded.turns_of(pool.work.band, whole)
+    banded.factorise(band, whole)
+    banded.begin_way_back(band, whole)
+    for turn in range(turns - 1, -1, -1):
+        step = banded.step_at(whole, turns, turn)
+        banded.step_back(band, whole, step)
+        if step < whole.stop:
+            update_period(pool.target, pool.state, step, whole.forwards, pool.work, rng)
 
 
 @inlined
@@ -171,7 +189,7 @@ def _step_hyperparameters(pool: Pool, whole: Window, rng: Generator) -> None:
 
 @compiled
 def _set_rows(pool: Any, whole: Window) -> None:
-    set_scales(pool.target, pool.state, whole.first, whole.stop, pool.work)
+    set_shared_scales(pool)
     bends.set_rows(pool.target.bends, whole.first, whole.stop, pool.work)
 
 

@@ -88,7 +88,7 @@ class Link(NamedTuple):
     """Ties a region to its pool. Arrays are by the region's own periods, but for `covers`."""
 
     step: Ints  # the pool's period
-    covers: Ints  # how many periods each report covers
+    covers: Ints  # how many periods' shocks each report has: none for a further signal's
     weight: Floats  # in the pool's means; 0 where X does not follow a shift
     absorbed: Floats  # the share of a change in the renewal's misfit that the deviation undoes
     misfit: Floats  # the renewal's

@@ -12,14 +12,14 @@ from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import sweeps as own
 from bayes_rt.samplers.latent.bends import log_level_density
 from bayes_rt.samplers.latent.hyperparameters import noise_step, walk_noise
-from bayes_rt.samplers.latent.linear import linearise, set_scales
+from bayes_rt.samplers.latent.linear import linearise
 from bayes_rt.samplers.latent.reports import log_outlier_prior, variance_of
 from bayes_rt.samplers.latent.sums import log_normal, predictor
 from bayes_rt.samplers.latent.target import log_density
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.pool import deviations
 from bayes_rt.samplers.pool.regions import follow
-from bayes_rt.samplers.pool.shifts import shift
+from bayes_rt.samplers.pool.shifts import set_shared_scales, shift
 from bayes_rt.samplers.trend import (
     NOISE,
     PAD,
@@ -68,10 +68,11 @@ def _sweep_shared(pool: Any, sweep: int, rng: Generator) -> None:
     target, state, tuning, work = pool.target, pool.state, pool.tuning, pool.work
     trend, hyper = state.trend, state.hyper
     walk_prior(target.bends, trend, hyper, tuning.walk_step, tuning.gain, work.tally, rng)
-    walk_noise(target.reports, state, noise_step(tuning, rng), 0.0, tuning, work, rng)
+    prior, factor = target.reports.noise_prior, noise_step(tuning, 0, rng)
+    walk_noise(target.reports, state, 0, prior, factor, 0.0, tuning, work, rng)
     draw_turns(target.bends, trend, state.turn, hyper, rng)
     draw_smoothing(target.bends, trend, state.turn, hyper, rng)
-    set_scales(target, state, PAD, len(trend) - PAD, work)
+    set_shared_scales(pool)
     draw_mixing(work.conditional.terms, trend, work.mixing, rng)
     shift(pool, sweep, rng)
 
@@ -100,7 +101,7 @@ def _write(pool: Any, rng: Generator) -> None:
         variables.shared_turn_scale[n] = state.turn[PAD + n]
     for index in range(len(pool.repeats)):
         region = pool.regions[index]
-        own.write_variables(region.target, region.state, region.variables, rng)
+        own.write_variables(region.target, region.state, region.variables, region.work, rng)
 
 
 @compiled
