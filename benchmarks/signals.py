@@ -76,11 +76,11 @@ def a_real_rise(seed, draws):
         yield {"Fit": name, "Weeks until it reads growing": weeks}
 
 
-def signals_agree(seed, draws):
+def signals_agree(seed, draws, **simulated):
     """Without the first three weeks. The useless signal is Poisson, with a weekly noise of 30%."""
     rng = np.random.default_rng(seed)
     R = draw_path(("wave", "kinks", "steps")[seed % 3], len(DAYS), COVID_19.mean, rng)
-    counts, truth = signals(R, CASES, rng, noise=(0.05, 0.1)[seed // 3 % 2])
+    counts, truth = signals(R, CASES, rng, **simulated)
     counts["noise"] = rng.poisson(30 * rng.lognormal(0, 0.3, len(truth)).repeat(7))
     ways = {f"{name} alone": {"main": name} for name in ("cases", *FURTHER)}
     ways |= {
@@ -95,6 +95,13 @@ def signals_agree(seed, draws):
             "Covers, %": 100 * coverage(*ends),
             "Interval score": interval_score(*ends),
         }
+
+
+def noisy_signals_agree(seed, draws):
+    """The same with a weekly noise of 20%, and with three signals of like size."""
+    return signals_agree(
+        seed, draws, noise=0.2, shares={"cases": 0.2, "admissions": 0.1, "deaths": 0.05}
+    )
 
 
 def cost(seed, draws):
@@ -159,6 +166,7 @@ MEASURES = {
     "testing": testing_doubles,
     "rise": a_real_rise,
     "agreement": signals_agree,
+    "noisy": noisy_signals_agree,
     "cost": cost,
     "deaths": deaths_ahead,
 }

@@ -89,6 +89,10 @@ def test_the_examples_run(page, files, shell, tmp_path, monkeypatch):
     monkeypatch.setattr("bayes_rt.posterior.diagnostics.MOST_R_HAT", 1.5)
     monkeypatch.setattr(pytensor.config, "mode", "FAST_COMPILE")
     namespace = {}
+    for name, text in re.findall(
+        r"`(\S+\.toml)`:\n+```toml\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
+        Path(name).write_text(text, "utf-8")
     for language, code in blocks(page):
         if language == "python":
             exec(code, namespace)
@@ -102,7 +106,9 @@ def test_the_examples_run(page, files, shell, tmp_path, monkeypatch):
 def test_no_example_hides_in_a_block_that_is_not_run(page):
     for _, text in blocks(page, "text"):
         assert not re.search(r"^(bayes-rt|python|pip|dask|import) ", text, re.M)
-    assert len(blocks(page, "python|bash|text|math")) == page.read_text("utf-8").count("```") / 2
+    assert (
+        len(blocks(page, "python|bash|toml|text|math")) == page.read_text("utf-8").count("```") / 2
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -31,7 +31,7 @@ def verdict(rows: pd.DataFrame, level: float, unit: str) -> str:
         advice = "The latest estimate has held up here"
     sentence = (
         f"{advice}: in {held} of {counted(len(judged), f'earlier {unit}')} its {level * 100:g}% "
-        f"interval held the later value, and R typically moved by {moved.median():.2f}"
+        f"interval contained the later estimate, and R typically moved by {moved.median():.2f}"
     )
     if wrong.any():
         sentence += f"; it had the direction wrong in {wrong.sum()}"

@@ -5,8 +5,9 @@ import os
 import pkgutil
 import sys
 import warnings
+from functools import cache
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,7 +15,7 @@ from bayes_rt import __version__
 from bayes_rt.cli import commands
 from bayes_rt.cli.groups import with_option_groups
 from bayes_rt.cli.output import allow_any_text, notice_short_writes, tell
-from bayes_rt.cli.repeats import StrictCommand
+from bayes_rt.cli.parsing import StrictCommand
 from bayes_rt.common.process import collect_seldom
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.wording import at_the_command_line
@@ -36,6 +37,16 @@ def _overview(
     """Estimate an epidemic's reproduction number R from reported case counts."""
 
 
+@cache
+def _all_commands() -> dict[str, Any]:
+    group: Any = typer.main.get_command(build_app([]))
+    return {name: command.params for name, command in group.commands.items()}
+
+
+class _Command(StrictCommand):
+    all_commands = _all_commands
+
+
 def build_app(arguments: list[str]) -> typer.Typer:
     """With only the command that is named first, if one is: each takes time to build."""
     app = typer.Typer(
@@ -45,7 +56,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in set(names) & set(arguments[:1]) or names:
         command = import_module(f"{commands.__name__}.{name}").command
-        app.command(name, cls=StrictCommand)(with_option_groups(command))
+        app.command(name, cls=_Command)(with_option_groups(command))
     return app
 
 

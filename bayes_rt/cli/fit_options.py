@@ -85,11 +85,19 @@ class Output:
         option("Output", "Add the sum of the regions' forecasts, under this name.", metavar="NAME"),
     ] = None
     plot: Plot = None
+    workbook: Annotated[
+        Path | None,
+        option(
+            "Output", "Save the latest R, all periods, the forecast and notes.", metavar="FILE.xlsx"
+        ),
+    ] = None
     out: Annotated[
         Path | None, folder_option("Save summary.csv, plots and posteriors; keep current ones.")
     ] = None
 
     def __post_init__(self) -> None:
+        if self.workbook is not None and self.workbook.suffix.lower() != ".xlsx":
+            raise InputError(f"--workbook takes a file that ends in .xlsx, not {self.workbook}.")
         if self.style != "hubverse" and (
             self.samples or (self.target, self.reference_date) != (None, None)
         ):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayes_rt.cli.fit_options import Output
 from bayes_rt.cli.fit_tables import basis_of, print_for_people
+from bayes_rt.cli.fit_workbook import sheets_of
 from bayes_rt.cli.forecast_options import Forecasting
 from bayes_rt.cli.output import print_result, tell
 from bayes_rt.counts import Counts
@@ -25,6 +26,7 @@ from bayes_rt.posterior.signals import number_of, signals_of
 from bayes_rt.posterior.summary import COLUMNS
 from bayes_rt.writing.tables import write_table
 from bayes_rt.writing.text import printable
+from bayes_rt.writing.workbooks import write_workbook
 
 if TYPE_CHECKING:
     from bayes_rt.plots.sheet import Sheet
@@ -53,6 +55,7 @@ class FitReport:
         self._fans: dict[str, pd.DataFrame] = {}
         self._notes: dict[str, tuple[str, ...]] = {}
         self._sheet: Sheet | None = None
+        self._remarks: list[str] = []
         self._reused = 0
 
     @property
@@ -61,6 +64,7 @@ class FitReport:
 
     def announce(self, counts: Counts) -> None:
         settings = self._settings
+        self._remarks += counts.notes
         last = last_period_end(counts, settings.period, settings.end, settings.week_ends)
         if self._signal is None:  # a signal's weeks may end on another day
             self._submission.reference(last, DAYS_IN[settings.period])  # before the long wait
@@ -91,10 +95,10 @@ class FitReport:
         for paths in self._forecasts.rest():
             self._keep(paths)
         notes = {name: self._notes[name] for name in batch.regions if name in self._notes}
-        for note in said_once(notes):
-            tell(note)
-        for doubt in self._forecasts.doubts():
-            tell(f"Warning: {doubt}")
+        remarks = [*said_once(notes), *(f"Warning: {doubt}" for doubt in self._forecasts.doubts())]
+        self._remarks += remarks
+        for remark in remarks:
+            tell(remark)
         ahead = self._ahead()
         if style == "hubverse":
             if not any(map(len, self._for_hub.values())):
@@ -115,6 +119,9 @@ class FitReport:
     def write_files(self) -> None:
         if self._batch.summary().empty:
             return
+        if self._output.workbook is not None:
+            sheets = sheets_of(self._batch, self._signal, self._ahead(), self._remarks)
+            write_workbook(sheets, self._output.workbook)
         if self._total:
             self._draw(self._total)
         if self._output.plot is not None:

@@ -36,7 +36,7 @@ def print_for_people(
     true_cases = "infections" if settings.delay and name != "infections" else f"true {cases}"
     true_cases = f"fitted {cases}" if signal else true_cases
     formats = _FORMATS | dict.fromkeys((cases, true_cases), ",.0f")
-    rows = summary if one_region else _latest(summary)
+    rows = summary if one_region else latest_rows(summary)
     table = pd.DataFrame(
         {
             "region": rows["region"],
@@ -100,7 +100,7 @@ def _effects_for_people(effects: pd.DataFrame, interval: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["region", "effect", "ratio", interval, "P(fall)"])
 
 
-def _latest(summary: pd.DataFrame) -> pd.DataFrame:
+def latest_rows(summary: pd.DataFrame) -> pd.DataFrame:
     """Each region's last row that has an estimate, with what a reader must know of it."""
     rows = supported(summary).drop_duplicates("region", keep="last")
     last = summary.drop_duplicates("region", keep="last").set_index("region")

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from bayes_rt.cli.options import option
@@ -28,7 +29,10 @@ class Forecasting:
 
     def options(self) -> dict[str, Any]:
         """As the Python functions take them, but for `project` and `forecast_signal`."""
-        population: str | float | None = self.population
-        with suppress(ValueError):  # or else it is a file's name
-            population = float((self.population or "").replace(",", ""))
-        return {"population": population, "seasons": self.seasons}
+        return {"population": number_or_path(self.population), "seasons": self.seasons}
+
+
+def number_or_path(population: str | None) -> float | Path | None:
+    with suppress(ValueError):
+        return float((population or "").replace(",", ""))
+    return None if population is None else Path(population)

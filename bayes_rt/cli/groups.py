@@ -6,6 +6,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from bayes_rt.cli.settings_file import SettingsFile
+
+_SETTINGS = inspect.Parameter(
+    "settings", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=SettingsFile
+)
+
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass parameter as an option, and rebuild it on a call."""
@@ -17,9 +23,12 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             flat += inspect.signature(groups[parameter.name]).parameters.values()
         else:
             flat.append(parameter)
+    if flat:
+        flat.append(_SETTINGS)
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        values.pop(_SETTINGS.name, None)  # it has done its work in parsing
         built = {
             name: group(
                 **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}

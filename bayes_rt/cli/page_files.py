@@ -4,23 +4,27 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from bayes_rt.cli.effect_options import Effects
+from bayes_rt.cli.forecast_options import number_or_path
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, delay_from
 from bayes_rt.cli.outbreak_options import Outbreak
 from bayes_rt.cli.output import tell
-from bayes_rt.cli.page_options import POINT_ESTIMATORS, Method, Page, SideFiles
+from bayes_rt.cli.page_options import POINT_ESTIMATORS, Ahead, Method, Page, SideFiles
 from bayes_rt.cli.pool_options import Pooling
+from bayes_rt.cli.signal_options import Signals
 from bayes_rt.cli.source import Source
 from bayes_rt.cli.status import exit_if_failed
 from bayes_rt.counts import Counts
 from bayes_rt.errors import InputError
 from bayes_rt.geography import Shape, read_map
+from bayes_rt.pages.outlook import Wanted
 from bayes_rt.pages.page_data import Captions, PageData, look_like_cases, match_deaths
 from bayes_rt.pages.preparation import Estimation, Sources, prepare_page
 from bayes_rt.pages.rendering import require_libraries
-from bayes_rt.writing.files import prepare_folder, written_atomically
+from bayes_rt.writing.files import refuse_to_replace, written_atomically
 
 
 @dataclass(frozen=True)
@@ -39,27 +43,32 @@ class PageFiles:
     geojson: Path | None
     geojson_key: str | None
     pooling: Pooling = field(default_factory=Pooling)
+    signals: Signals = field(default_factory=Signals)
+    ahead: Ahead | None = None
 
     def __post_init__(self) -> None:
         require_libraries()
         out = self.page.out
         if out.is_dir():
             raise InputError(f"{out} is a folder. Give --out a file, such as {out / 'index.html'}.")
-        for path in (*self._files().values(), self.method.neighbours, *self.interval.files):
-            if path and out.exists() and Path(path).exists() and out.samefile(path):
-                raise InputError(f"The page would replace {path}, an input. Choose another --out.")
         if self.geojson_key is not None and self.geojson is None:
             raise InputError("--geojson-key goes with --geojson.")
         for flags, given in (
             ("--breakpoint and --covariates", self.effects != Effects()),
             ("--dispersion and --holidays", self.outbreak != Outbreak()),
             ("--pool and --pool-by", self.pooling != Pooling()),
+            ("--signal and --tests-column", self.signals != Signals()),
+            (
+                "--project and --no-seasons",
+                self.ahead and (self.ahead.project or not self.ahead.seasons),
+            ),
         ):
-            if given and (self.method.fits or self.method.method in POINT_ESTIMATORS):
-                raise InputError(f"{flags} go with --method latent. A saved fit has its own.")
+            if given and self.method.method in POINT_ESTIMATORS:
+                raise InputError(f"{flags} go with --method latent.")
         if self._files().get("Deaths") == self.source.file == "-":
             raise InputError("Standard input can be read only once. Give the deaths in a file.")
-        prepare_folder(out.parent)
+        others = self.method.neighbours, *self.interval.files, *self.signals.files
+        refuse_to_replace(out, (*self._files().values(), *others), "--out")
         for flag, reason in self._idle_options().items():
             tell(f"Warning: {flag} has no effect {reason}.")
 
@@ -76,8 +85,10 @@ class PageFiles:
         # A published page gives away no folder's name.
         names = {role: Path(path).name for role, path in self._files().items() if path != "-"}
         noun = self.page.count_name.strip() or "cases"
-        captions = Captions(self.page.title, noun, tuple(self.page.credit or ()), names)
-        population, key = self.side.population, self.geojson_key
+        captions = Captions(
+            self.page.title, noun, tuple(self.page.credit or ()), names, self.page.per
+        )
+        population, key = number_or_path(self.side.population), self.geojson_key
         sources = Sources(self.counts, self._deaths(), population, self.shapes, key)
         page, failures = prepare_page(sources, self._estimation(), captions, tell)
         with written_atomically(self.page.out) as draft:
@@ -91,22 +102,32 @@ class PageFiles:
         method, interval = self.method, self.interval.build(as_of=self.source.as_of)
         options = asdict(self.window) | {"serial_interval": interval} | self.late.options()
         delay = delay_from(method.delay or [], self.interval.disease)
-        # With a fixed seed, the same counts give the same page.
-        of_fit = {"jobs": method.jobs, "seed": method.seed or 0, "delay": delay}
+        of_fit: dict[str, Any] = {"seed": method.seed, "delay": delay}
         of_fit |= self.effects.options() | self.outbreak.options() | self.pooling.options()
+        if self.signals != Signals():
+            of_fit |= self.signals.options(
+                self.source, self.counts, self.interval.disease, self.late.incomplete
+            )
+        given = [name for name, value in of_fit.items() if value]
+        given += ["serial_interval"] * (self.interval != Interval())
+        if ahead := self.ahead:
+            of_fit["seasons"], given = ahead.seasons, given + ["seasons"] * (not ahead.seasons)
+        of_fit["seed"] = method.seed or 0  # so that the same counts give the same page
         of_estimate: dict[str, object] = {}
         if method.neighbours:
             of_estimate = {"neighbours": method.neighbours}
         elif method.method == "spatial":
             of_estimate = {"geojson": self.geojson, "geojson_key": self.geojson_key}
-        given = self.interval != Interval()
-        return Estimation(method.method, method.fits, options, of_fit, of_estimate, given)
+        wanted = Wanted(ahead.project, ahead.total) if ahead else None
+        return Estimation(
+            method.method, method.fits, options, of_fit, of_estimate, given, method.jobs, wanted
+        )
 
     def _idle_options(self) -> dict[str, str]:
         method = self.method
         given: dict[str, object] = {"--seed": method.seed, "--jobs": method.jobs}
         if method.fits:
-            given["--method"] = method.method
+            given = {"--method": method.method}
             reason = "with --fits"
         elif method.method in POINT_ESTIMATORS:
             reason = f"on --method {method.method}"
@@ -120,7 +141,9 @@ class PageFiles:
         files = {
             "Counts": self.source.file,
             "Deaths": side.deaths or alongside,
-            "Populations": side.population,
+            "Populations": people
+            if isinstance(people := number_or_path(side.population), Path)
+            else None,
             "Covariates": self.effects.covariates,
             "Map": self.geojson,
         }

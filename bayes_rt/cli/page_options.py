@@ -18,6 +18,15 @@ class Page:
     credit: Annotated[
         list[str] | None, option("Page", "A source to credit. Repeatable.", metavar="TEXT")
     ] = None
+    per: Annotated[
+        int | None,
+        option(
+            "Page",
+            "The people in a rate. Default: 10,000; a million for deaths.",
+            metavar="N",
+            min=1,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -33,9 +42,11 @@ class SideFiles:
         option("Other data", "Their rows, in place of --where.", metavar="COLUMN=VALUE"),
     ] = None
     population: Annotated[
-        Path | None,
+        str | None,
         option(
-            "Other data", "Region and population, or Johns Hopkins' look-up table.", metavar="FILE"
+            "Other data",
+            "The number of people, or a table of regions and their populations.",
+            metavar="N|FILE",
         ),
     ] = None
 
@@ -73,10 +84,21 @@ class Method:
             raise InputError(f"--method must be one of {choices}, not {self.method!r}.")
         if self.fits is not None and self.method in POINT_ESTIMATORS:
             raise InputError(f"--fits shows saved fits, so leave out --method {self.method}.")
-        if self.delay and (self.fits is not None or self.method in POINT_ESTIMATORS):
-            raise InputError("--delay goes with --method latent. A saved fit has its own.")
+        if self.delay and self.method in POINT_ESTIMATORS:
+            raise InputError("--delay goes with --method latent.")
         if self.neighbours is not None and self.method != "spatial":
             raise InputError("--neighbours goes with --method spatial.")
+
+
+@dataclass(frozen=True)
+class Ahead:
+    project: Annotated[
+        int | None, option("Forecast", "Periods ahead; 0 for none. Default: 4 weeks.", min=0)
+    ] = None
+    total: Annotated[
+        str | None, option("Forecast", "The name of the regions' sum.", metavar="NAME")
+    ] = None
+    seasons: Annotated[bool, option("Forecast", "Learn the season from earlier years.")] = True
 
 
 GeojsonKey = Annotated[

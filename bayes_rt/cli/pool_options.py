@@ -12,7 +12,7 @@ _PANEL = "Regions together"
 class Pooling:
     pool: Annotated[
         bool,
-        option(_PANEL, "Let all regions share a trend, as far as their counts agree.", "--pool"),
+        option(_PANEL, "Let all regions share a trend, as far as their counts agree."),
     ] = False
     pool_by: Annotated[
         str | None, option(_PANEL, "One pool for each value of this column.", metavar="COLUMN")

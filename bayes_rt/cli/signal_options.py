@@ -30,7 +30,8 @@ class Signals:
         list[str] | None,
         option(
             _PANEL,
-            "Further counts of the same epidemic, with their delay from R's date, as in "
+            "Further counts of the same epidemic, with their delay after the main counts (or after "
+            "infection, with --delay), as in "
             "deaths=gamma:18,8. Repeatable.",
             metavar="COLUMN=DELAY",
         ),
@@ -47,6 +48,11 @@ class Signals:
             metavar="NAME.OPTION=VALUE",
         ),
     ] = None
+
+    @property
+    def files(self) -> list[str]:
+        pairs = (text.partition("=") for text in self.signal_option or [])
+        return [value for key, _, value in pairs if key.endswith(".file")]
 
     def options(
         self, source: Source, main: "Counts", disease: str | None, incomplete: int | None
@@ -65,7 +71,10 @@ class Signals:
         if self.tests_column is None:
             return {"signals": signals}
         if own[_TESTS].keys() & {"reporting_delay", "incomplete"}:
-            raise InputError("The tests are taken to be as late as the counts, and no later.")
+            raise InputError(
+                "Tests are taken to be reported as the main counts are, "
+                "so they take no delay of their own."
+            )
         return {
             "signals": signals,
             "tests": _read(source, main, _TESTS, self.tests_column, own[_TESTS]),

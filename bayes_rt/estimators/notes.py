@@ -35,7 +35,7 @@ def tuning_notes(regions: list[Region], problems: pd.DataFrame) -> list[str]:
             too_short.append(region.name)
     remarks = {
         "Chosen by cross-validation": chosen,
-        f"The defaults were kept, for auto needs {FEWEST_DAYS} days of data": too_short,
+        f"The defaults were kept, because auto needs {FEWEST_DAYS} days of data": too_short,
     }
     return [f"{remark}: {named(names)}." for remark, names in remarks.items() if names]
 

@@ -78,7 +78,7 @@ def prepare(
     remarks = {remark: days[history:] for remark, days in remarks.items()}
     too_few = ~series.estimable & ~remarks[_LATE]
     too_few[0] &= history > 0  # a series' first day never has an estimate
-    remarks["No estimate, for want of cases"] = too_few
+    remarks["Too few cases for an estimate"] = too_few
     return Region(periods.region, periods.ends[history:], reported, series, remarks)
 
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from bayes_rt.counts import fold
 from bayes_rt.errors import InputError
-from bayes_rt.geography.countries import SPELLINGS
+from bayes_rt.geography.countries import names_of_country
 from bayes_rt.geography.maps import Shape, merged
 from bayes_rt.geography.row_numbers import numbers_the_rows
 
-_USUAL_SPELLING = {fold(name): fold(names[0]) for names in SPELLINGS for name in names}
 _NO_VALUE = ("", "-99", "-099")  # as Natural Earth writes it
 _LONGEST_CODE = 3
 _MOST_DISAGREEMENT = 0.05
@@ -77,7 +76,7 @@ def comparable(name: str) -> str:
     folded = fold(name)
     if folded.isdecimal():
         return folded.lstrip("0") or "0"
-    return _USUAL_SPELLING.get(folded, folded or name)
+    return fold(names[0]) if (names := names_of_country(name)) else folded or name
 
 
 def _look_up(regions: list[str], shapes: Sequence[Shape], key: str) -> _Found:

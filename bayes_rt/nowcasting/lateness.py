@@ -97,7 +97,7 @@ def _from_revisions(counts: Counts) -> Reporting:
     completeness = np.where(position >= 0, predicted.completeness[position], 1.0)
     completeness[len(position) - later :] = 0
     drawn = np.pad(predicted.shares_in[:, unfinished], [(0, 0), (0, later)])
-    note = f"Late reports are allowed for, by the revisions of up to {predicted.max_delay} days."
+    note = f"Late reports are allowed for, from revisions up to {predicted.max_delay} days late."
     cut = _with_counts_of(predicted.counts, counts)
     return Reporting(counts, cut, completeness, _some(drawn), (note, *predicted.notes))
 

@@ -58,6 +58,9 @@ def _opening_day(page: PageData) -> int:
 
 def _first_compared(page: PageData) -> list[int]:
     """The two regions on the map with most cases."""
-    totals = [np.nansum(region.cases.week) if region.cases else 0 for region in page.regions]
+    totals = [
+        np.nansum(region.cases.week) if region.cases and not region.is_total else 0
+        for region in page.regions
+    ]
     mapped = [region.shape is not None for region in page.regions]
     return np.resize(np.lexsort((totals, mapped))[::-1], 2).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 from bayes_rt.common.arrays import Floats
 from bayes_rt.counts.names import find_name, matches, quoted
 from bayes_rt.errors import InputError
+from bayes_rt.geography.matching import comparable
 
 LARGEST = 6  # as many lines as can be told apart by colour
 _USUAL = 5
@@ -15,13 +16,14 @@ _USUAL = 5
 
 def parse_group(text: str, regions: Sequence[str]) -> list[str]:
     """The regions of one `--group`. Commas part them, but "Korea, South" is one name."""
-    pieces, group = text.split(","), []
+    pieces, group, spelled = text.split(","), [], {comparable(name): name for name in regions}
     while pieces:
         spans = (",".join(pieces[:size]).strip() for size in range(len(pieces), 0, -1))
         name = next((span for span in spans if matches(span, regions)), pieces[0].strip())
         del pieces[: name.count(",") + 1]
         if name:
-            group.append(find_name(name, regions, "region"))
+            known = name if matches(name, regions) else spelled.get(comparable(name), name)
+            group.append(find_name(known, regions, "region"))
     group = list(dict.fromkeys(group))
     if not 1 <= len(group) <= LARGEST:
         raise InputError(

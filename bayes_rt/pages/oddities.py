@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from bayes_rt.counts.names import counted
 from bayes_rt.pages.incidence import Incidence
 from bayes_rt.pages.page_data import PageData, Region
+from bayes_rt.pages.series import OUTLIER_GAP, OUTLIER_RATIO
 from bayes_rt.pages.wording import long_date, sentence_case, short_date, whole
 
 RECENT_DAYS = 28
@@ -57,15 +59,32 @@ def _gaps(reports: pd.DataFrame, since: pd.Timestamp, period: str) -> str:
 
 
 def _outliers(region: Region, since: pd.Timestamp) -> str:
-    if not (region.series and region.cases):
+    """Those that the method set aside; and single days that a weekly model never sees."""
+    if not region.cases:
         return ""
-    outliers, basis = region.series.outliers.loc[since:], region.series.basis
-    if basis.level is None:
-        # The penalised methods' outlier term also holds what mending moved, which is listed apart.
-        mended = region.cases.reports[["shared", "left_out"]].any(axis=1)
-        outliers = outliers[~mended.reindex(outliers.index, fill_value=True)]
-        return _counts_on_dates(outliers, region.cases.period)
-    return _counts_on_dates(outliers, basis.period)
+    reports, period = region.cases.reports, region.cases.period
+    by_period = {period: _spikes(reports) if period == "day" else reports["count"][:0]}
+    if series := region.series:
+        outliers, own = series.outliers, series.basis.period if series.basis.level else period
+        if series.basis.level is None:
+            # The penalised methods' outlier term also holds what mending moved, listed apart.
+            mended = reports[["shared", "left_out"]].any(axis=1)
+            outliers = outliers[~mended.reindex(outliers.index, fill_value=True)]
+        by_period[own] = outliers.combine_first(by_period.get(own, outliers))
+    texts = (
+        _counts_on_dates(counts[counts.index >= since], own) for own, counts in by_period.items()
+    )
+    return "; ".join(filter(None, texts))
+
+
+def _spikes(reports: pd.DataFrame) -> pd.Series:
+    """Far above every day within a week of it, and not a catch-up that was shared out."""
+    count = reports["count"]
+    before, after = (own.shift().rolling(7, min_periods=1).max() for own in (count, count[::-1]))
+    most = np.fmax(before, after[::-1])
+    return count[
+        (count > OUTLIER_RATIO * most) & (count - most >= OUTLIER_GAP) & ~reports["shared"]
+    ]
 
 
 def _when(end: pd.Timestamp, period: str) -> str:

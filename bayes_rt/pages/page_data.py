@@ -1,25 +1,26 @@
 """`PageData`: all that a page shows, region by region, on one run of days."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from bayes_rt.counts import Counts, fold
+from bayes_rt.counts.dates import DAYS_IN, Period
 from bayes_rt.counts.names import listed
 from bayes_rt.counts.periods import window_days
 from bayes_rt.errors import InputError
 from bayes_rt.geography import Shape
+from bayes_rt.geography.countries import names_of_country
 from bayes_rt.geography.matching import comparable
-from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.nowcasting.lateness import Lateness, reporting_of
 from bayes_rt.pages.incidence import Incidence, incidence_of
 from bayes_rt.pages.series import CUT_SHORT, AllSeries, Basis, RSeries
 from bayes_rt.pages.wording import first_sentence
 
-PER = {"cases": 10_000, "deaths": 1_000_000}
+_PER = {"cases": 10_000, "deaths": 1_000_000}
 _NAME_KEYS = ("name", "nom", "nombre", "nome", "naam", "nameen", "admin", "gen", "libelle")
 _DEATHS_LIKE_CASES = 0.9
 
@@ -37,6 +38,12 @@ class Region:
     why_none: str
     shape: Shape | None
     is_total: bool = False  # of other regions, and so not counted as one
+    forecast: pd.DataFrame | None = None
+
+    @property
+    def other_names(self) -> list[str]:
+        """Of a country, the usual one first."""
+        return list(names_of_country(self.name))
 
     @property
     def warnings(self) -> dict[str, str]:
@@ -45,22 +52,39 @@ class Region:
 
 @dataclass(frozen=True)
 class Captions:
-    """The publisher's words. `noun` is what was counted, and `files` names each input by role."""
+    """The publisher's words. `noun` is what was counted, and `files` names each input by role.
+
+    `per` is the number of people in a rate, if the publisher has a custom.
+    """
 
     title: str | None
     noun: str
     credits: tuple[str, ...]
     files: Mapping[str, str]
+    per: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class PageData:
-    """`period` is what one report covers: "day" or "week"."""
+    """`period` is what one report covers: "day" or "week".
+
+    `whole` is the one region, or the total among them, or else their sum, which is not among them.
+    """
 
     days: pd.DatetimeIndex
-    period: str
+    period: Period
     regions: list[Region]
     captions: Captions
+    whole: Region | None = None
+
+    @property
+    def rate_days(self) -> int:
+        """A rate is for a day, or for a week if the reports are weekly."""
+        return DAYS_IN[self.period]
+
+    def per(self, measure: str) -> int:
+        """The people in a rate of "cases" or "deaths"."""
+        return self.captions.per or _PER[measure]
 
     @property
     def per_head(self) -> bool:
@@ -139,12 +163,13 @@ def gather(
     shapes: Mapping[str, Shape],
     captions: Captions,
     lateness: Lateness,
+    totals: Container[str],
 ) -> PageData:
     """Put each region's reports, estimates, population and shape together."""
     if not all_series.found:
         name, reason = next(iter((all_series.absent | all_series.failures).items()))
         raise InputError(f"No region has an estimate of R. {name}: {reason}")
-    labels, totals = _labels(counts.regions, shapes), totals_of(counts, days[-1].date().isoformat())
+    labels = _labels(counts.regions, shapes)
     why_none = {name: first_sentence(why) for name, why in all_series.failures.items()}
     why_none |= all_series.absent
 
@@ -163,6 +188,7 @@ def gather(
             why_none=why_none.get(name, ""),
             shape=shapes.get(name),
             is_total=name in totals,
+            forecast=all_series.forecasts.get(name),
         )
 
     regions = [region(name, own) for name, own in counts.by_region().items()]

@@ -18,13 +18,15 @@ from bayes_rt.renewal import growth_rate
 if TYPE_CHECKING:
     from bayes_rt.estimators import Estimate
     from bayes_rt.posterior import Fit
+    from bayes_rt.posterior.settings import Settings
 
 NOT_CONVERGED, OUT_OF_DATE = "Did not converge", "Out of date"
 CUT_SHORT = {"Looks cut short": "Reports may still be to come, and the decline may be false."}
 CHART_DAYS = 182
+CUT_SHORT_DAYS = 28  # at the end, over which such reports may bend R
 STEADY_WITHIN = 0.05
 _DAYS_STANDING = 2
-_OUTLIER_RATIO, _OUTLIER_GAP = 2.5, 20
+OUTLIER_RATIO, OUTLIER_GAP = 2.5, 20
 
 
 class Basis(NamedTuple):
@@ -38,6 +40,7 @@ class Basis(NamedTuple):
     delay: Delay | None = None  # from infection, if R is dated by that
     breakpoints: tuple[str, ...] = ()
     covariates: tuple[str, ...] = ()
+    signals: tuple[str, ...] = ()
 
 
 class Latest(NamedTuple):
@@ -94,6 +97,8 @@ class AllSeries:
     failures: dict[str, str] = field(default_factory=dict)
     absent: dict[str, str] = field(default_factory=dict)
     refused: set[str] = field(default_factory=set)  # failures for want of counts
+    forecasts: dict[str, pd.DataFrame] = field(default_factory=dict)
+    settings: "Settings | None" = None  # of the fits, if there are any
 
     def add_fit(self, fit: "Fit", days: pd.DatetimeIndex, warnings: dict[str, str]) -> None:
         """Take from a fit what a page shows, so that its draws need not be kept."""
@@ -111,8 +116,9 @@ class AllSeries:
             warnings = warnings | CUT_SHORT
         basis = model.name, settings.period, fit.serial_interval, settings.level, model.manner
         covariates = settings.covariates.names if settings.covariates else ()
+        signals = *settings.signals, *["the number of tests"] * settings.tests
         self.found[fit.region] = RSeries(
-            Basis(*basis, settings.delay, settings.breakpoints, covariates),
+            Basis(*basis, settings.delay, settings.breakpoints, covariates, signals),
             rows[["R", "lower", "upper"]],
             Latest(rows.index[-1], *rows.iloc[-1][list(Latest._fields[1:])]),
             table["count"][has(table["flags"], SUSPECT)],
@@ -156,6 +162,6 @@ def _outliers(table: pd.DataFrame) -> pd.Series:
     count = table["count"]
     usual = pd.concat([table["corrected"], count.shift(7), count.shift(-7)], axis=1)
     most, least = usual.max(axis=1), usual.min(axis=1)
-    high = (count > _OUTLIER_RATIO * most) & (count - most >= _OUTLIER_GAP)
-    low = (count < least / _OUTLIER_RATIO) & (least - count >= _OUTLIER_GAP)
+    high = (count > OUTLIER_RATIO * most) & (count - most >= OUTLIER_GAP)
+    low = (count < least / OUTLIER_RATIO) & (least - count >= OUTLIER_GAP)
     return count[(high | low) & table["corrected"].notna()]

@@ -2,21 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bayes_rt.common.arrays import Floats
 from bayes_rt.pages.incidence import Incidence
-from bayes_rt.pages.page_data import PER, PageData, Region
+from bayes_rt.pages.page_data import PageData, Region
 from bayes_rt.pages.series import Latest
+from bayes_rt.pages.whole import SUM
 from bayes_rt.pages.wording import sentence_case
 from bayes_rt.posterior.summary import TRENDS
+from bayes_rt.reading.words import is_total
 from bayes_rt.renewal import growth_rate
 
 CURRENT_DAYS = 14
 FEW_CASES = 20
-BUSIEST = 20
 _SPARK_DAYS = 56
 
 
@@ -24,14 +26,16 @@ _SPARK_DAYS = 56
 class Standing:
     """One region's latest figures; NaN or None where it has none from the last two weeks.
 
-    `week_total` is the cases of seven days, `rates` has cases and deaths a day (per head, where
-    the page has populations), and `as_of` the last of the seven days of each. `recent` is R over
-    the last eight weeks.
+    `week_total` is the cases that were reported in seven days, and `adjusted` what the charts have
+    for them, if that differs. `rates` has reported cases and deaths a day or a week (per head,
+    where the page has populations), and `as_of` the last of the seven days of each. `recent` is R
+    over the last eight weeks.
     """
 
     region: Region
     latest: Latest | None
     week_total: float
+    adjusted: float | None
     rates: dict[str, float]
     as_of: dict[str, pd.Timestamp]
     recent: Floats
@@ -99,8 +103,21 @@ class Standing:
 def standings(page: PageData) -> list[Standing]:
     """Every region, those with most cases in their last week first."""
     per_head = page.per_head
-    rows = [_standing(region, page.days[-1], per_head) for region in page.regions]
+    rows = [standing(region, page, per_head) for region in page.regions]
     return sorted(rows, key=lambda row: -np.nan_to_num(row.week_total, nan=-1))
+
+
+def whole_headline(row: Standing, noun: str) -> str | None:
+    """For the whole country, if it has a recent estimate and no warning."""
+    if not (row.counted and row.latest):
+        return None
+    region, unsure = row.region, row.direction == 0 and not math.isnan(row.latest.lower)
+    verdict, caveat = f"{noun} are {row.latest.trend}", ", as far as can be told" * unsure
+    if region.name == SUM or (region.is_total and is_total(region.name)):
+        return f"Overall, {verdict}{caveat}"
+    if region.is_total:
+        return f"{region.label}: {verdict}{caveat}"
+    return sentence_case(verdict) + f" in {region.label}" * (region.name != "all") + caveat
 
 
 def headline(rows: list[Standing], noun: str) -> str:
@@ -114,6 +131,8 @@ def headline(rows: list[Standing], noun: str) -> str:
         region = rows[0].region
         return f"{subject} are {latest.trend}" + f" in {region.label}" * (region.name != "all")
     tally = tallies(rows)
+    for trend in ("growing", "declining"):
+        tally[trend] += tally[f"likely {trend}"]
     trend = "growing" if tally["growing"] else "declining" if tally["declining"] else "not changing"
     hedged = any(row.latest and row.latest.trend == f"likely {trend}" for row in counted)
     verb = f"{trend}, or likely to be," if hedged else trend
@@ -129,46 +148,52 @@ def headline(rows: list[Standing], noun: str) -> str:
 
 
 def tallies(rows: list[Standing]) -> dict[str, int]:
-    """How many regions go each way. "Likely" counts with its side."""
+    """How many regions have each trend."""
     rows = [row for row in rows if not row.region.is_total]
-    signs = [np.sign(row.direction) for row in rows if row.counted]
-    return {
-        "growing": signs.count(1),
-        "not changing": signs.count(0),
-        "declining": signs.count(-1),
-        "no current estimate": len(rows) - len(signs),
-    }
+    trends = [row.latest.trend for row in rows if row.counted and row.latest]
+    tally = {trend: trends.count(trend) for trend in TRENDS[::-1]}
+    return tally | {"no current estimate": len(rows) - len(trends)}
 
 
-def fastest(rows: list[Standing], most: int = 3) -> list[Standing]:
-    """The growing regions of highest R among the busiest; that of tiny ones is no news."""
-    busiest = [row for row in rows if not row.region.is_total][:BUSIEST]
-    sound = [row for row in busiest if row.counted and not row.shaky]
-    growing = [row for row in sound if row.direction == 2]
-    return sorted(growing, key=lambda row: -row.latest.R if row.latest else 0)[:most]
+def highest(rows: list[Standing], most: int = 3) -> tuple[list[Standing], bool]:
+    """The regions of highest R above 1; and whether a higher one, less sound, was passed over."""
+    above = {row: row.latest.R for row in rows if row.latest and round(row.latest.R, 2) > 1}
+    ranked = sorted((row for row in above if not row.region.is_total), key=lambda row: -above[row])
+    named = [row for row in ranked if row.counted and not row.shaky][:most]
+    return named, named != ranked[: len(named)]
 
 
-def _standing(region: Region, today: pd.Timestamp, per_head: bool) -> Standing:
-    series = region.series
+def standing(region: Region, page: PageData, per_head: bool) -> Standing:
+    series, today = region.series, page.days[-1]
     delay = series.basis.delay.mean if series and series.basis.delay else 0
     current = series is not None and (today - series.latest.day).days <= CURRENT_DAYS + delay
     weeks = {"cases": _last_week(region.cases, today), "deaths": _last_week(region.deaths, today)}
     rates = {
-        key: total / 7 * (PER[key] / region.population if per_head else 1)
-        for key, (_, total) in weeks.items()
+        key: week.total
+        / 7
+        * page.rate_days
+        * (page.per(key) / region.population if per_head else 1)
+        for key, week in weeks.items()
     }
-    as_of = {key: day for key, (day, _) in weeks.items()}
+    as_of = {key: week.end for key, week in weeks.items()}
     recent = series.on(pd.date_range(end=today, periods=_SPARK_DAYS)) if series else np.empty(0)
-    latest = series.latest if series and current else None
-    return Standing(region, latest, weeks["cases"][1], rates, as_of, recent)
+    latest, cases = series.latest if series and current else None, weeks["cases"]
+    return Standing(region, latest, cases.total, cases.adjusted, rates, as_of, recent)
 
 
-def _last_week(incidence: Incidence | None, today: pd.Timestamp) -> tuple[pd.Timestamp, float]:
-    """The last seven days' total that is known and recent, and the day on which they end."""
+class _Week(NamedTuple):
+    end: pd.Timestamp
+    total: float = np.nan
+    adjusted: float | None = None
+
+
+def _last_week(incidence: Incidence | None, today: pd.Timestamp) -> _Week:
+    """The last seven days whose total is known and recent."""
     if incidence is None:
-        return today, np.nan
+        return _Week(today)
     sound = incidence.reports.index[~incidence.reports["left_out"]]
     for age, total in enumerate(incidence.week[::-1][: CURRENT_DAYS + 1]):
-        if not np.isnan(total) and today - pd.Timedelta(days=age) <= sound.max():
-            return today - pd.Timedelta(days=age), float(total)
-    return today, np.nan
+        if not np.isnan(total) and (end := today - pd.Timedelta(days=age)) <= sound.max():
+            adjusted = float(total) if incidence.adjusted[-1 - age] else None
+            return _Week(end, float(incidence.week_reported[-1 - age]), adjusted)
+    return _Week(today)

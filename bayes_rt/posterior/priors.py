@@ -17,18 +17,18 @@ from bayes_rt.samplers.laws import Law
 _MEANINGS = {
     "smoothing": "How steady R is: higher is smoother",
     "damping": "The share of R's slope that lasts",
-    "turn_scale": "A period's smoothing: low is a turn",
+    "turn_scale": "A period's factor on it: low lets R turn",
     "clustering": "True counts' variance over their mean",
     "counting": "Chance in which cases are found",
     "noise": "The variance of a report's log",
     "outlier_scale": "A report's own noise: high is a bad report",
     "earlier_scale": "A factor on the cases before the window",
-    "coefficient": "Change in ln R: at a step, or for one sd",
-    "confounding": "R's chance likeness to a slow covariate",
+    "coefficient": "Effect on ln R: of a step, or of one sd",
+    "confounding": "A trend in R that mimics a covariate",
     "holiday_effect": "The log factor on a holiday's report",
     "share_drift": "The size of a week's step in a log share",
     "signal_noise": "The variance of a further report's log",
-    "elasticity": "The power of tests in the expected report",
+    "elasticity": "Reports rise as tests to this power",
     "deviation_smoothing": "How closely regions follow the shared trend",
 }
 _BY_PERIOD = ("turn_scale", "outlier_scale", "shared_turn_scale")

@@ -1,5 +1,6 @@
 """One epidemic seen in cases, tests, admissions and deaths, for the benchmarks and tests."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from bayes_rt.synthetic.lateness import counted_later
 from bayes_rt.synthetic.scenarios import period_means
 
 DELAYS = {"admissions": Delay.gamma(6, 3), "deaths": Delay.gamma(18, 8)}  # from a case's date
-_SHARES = {"cases": 0.2, "admissions": 0.02, "deaths": 0.006}  # of the infected
+SHARES = {"cases": 0.2, "admissions": 0.02, "deaths": 0.006}  # of the infected
 _TESTS_A_CASE = 20
 _FIRST_DAY = pd.Timestamp("2024-01-29")  # well clear of the turn of the year
 
@@ -31,13 +32,14 @@ def signals(
     testing: Floats | float = 1.0,
     elasticity: float = 1.0,
     noise: float = 0.05,
+    shares: Mapping[str, float] = SHARES,
 ) -> Signals:
     """It starts steady. `testing` multiplies each day's tests, and `noise` is a week's own sd."""
-    days, level = len(daily_R), weekly_cases / 7 / _SHARES["cases"]
+    days, level = len(daily_R), weekly_cases / 7 / shares["cases"]
     infected, infectiousness = draw_cases(daily_R, COVID_19.daily, np.full(25, level), rng)
-    means = {"cases": infected * _SHARES["cases"] * testing**elasticity}
+    means = {"cases": infected * shares["cases"] * testing**elasticity}
     for name, delay in DELAYS.items():
-        means[name] = counted_later(infected, level, delay.daily, rng) * _SHARES[name]
+        means[name] = counted_later(infected, level, delay.daily, rng) * shares[name]
     counts = {
         name: rng.poisson(mean * rng.lognormal(0, noise, days // 7).repeat(7))
         for name, mean in means.items()

@@ -208,7 +208,7 @@ def _without_dumps(daily: pd.Series) -> pd.Series:
     if not daily.std() > 2 * cut.std():
         return daily
     warnings.warn(
-        f"Cut {counted(dumps.sum(), 'count')} down to those around, such as "
+        f"Cut {counted(dumps.sum(), 'count')} down to the size of their neighbours, such as "
         f"{daily[dumps].max():,.0f} on {daily[dumps].idxmax().date()}.",
         stacklevel=3,
     )

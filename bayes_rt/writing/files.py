@@ -6,7 +6,7 @@ import shutil
 import stat
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -99,3 +99,11 @@ def _is_abandoned(draft: Path) -> bool:
 
     process = draft.name.split("-")[1]
     return process.isdecimal() and not psutil.pid_exists(int(process))
+
+
+def refuse_to_replace(out: Path, inputs: Iterable[str | Path | None], option: str) -> None:
+    """Before any work. It also makes the folder, and so finds out if that cannot be written."""
+    for path in inputs:
+        if path and out.exists() and Path(path).exists() and out.samefile(path):
+            raise InputError(f"It would replace {path}, an input. Choose another {option}.")
+    prepare_folder(out.parent)

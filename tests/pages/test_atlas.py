@@ -1,5 +1,7 @@
 """The atlas, in a real browser."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -172,9 +174,14 @@ def test_every_control_works_from_the_keyboard(visit, atlas):
     assert page.get_attribute("#play", "aria-label") == "Pause"
     press("Space", "Tab", "Tab", "Tab", "End", "ArrowLeft")
     assert page.get_attribute("#slider", "aria-valuetext") == "29 April 2021"
-    press("Tab", "ArrowDown", "Shift+Tab", "Shift+Tab", "Shift+Tab", "Enter")
-    assert date(page) == "2021-04-22"
-    press(*["Tab"] * 4, "ArrowDown", "Tab", "ArrowRight", "Tab", "3")
+    press("Tab", *"04282021")
+    assert date(page) == "2021-04-28"
+    page.focus("#step")
+    press("ArrowDown")
+    page.press("#back", "Enter")
+    assert date(page) == "2021-04-21"
+    page.focus("#step")
+    press("Tab", "ArrowDown", "Tab", "ArrowRight", "Tab", "Tab", "3")
     assert page.input_value("#speed") == "15" and legend(page)[0][-1] == 3
     press("Tab")
     assert page.inner_text("#readout h3") == "Alba"
@@ -208,6 +215,7 @@ def test_markup_stays_text_and_a_phone_has_room(visit, atlas, land):
     page = visit(atlas, width=340, has_touch=True)
     shape(page, land.markup).tap()
     assert page.inner_text("#readout h3") == page.inner_text("#first :checked") == land.markup
+    assert page.locator("#readout").evaluate("box => box.getBoundingClientRect().bottom") <= 901
     page.evaluate("Plotly.Fx.hover('chart-R', {xval: Date.UTC(2021, 1, 1)})")
     page.evaluate("Plotly.Fx.hover('chart-path', [{curveNumber: 0, pointNumber: 50}])")
     for chart in ("#chart-R", "#chart-path"):
@@ -217,6 +225,84 @@ def test_markup_stays_text_and_a_phone_has_room(visit, atlas, land):
     page.click("#open-about")
     page.get_by_role("button", name="Close").click()
     assert page.is_hidden("#about")
+
+
+def test_the_address_holds_the_view(visit, atlas, land):
+    page = visit(atlas)
+    go_to(page, "2021-02-10")
+    page.check("[name=variable][value=deaths]")
+    page.fill("#maximum", "7")
+    page.select_option("#first", label=land.markup)
+    page.select_option("#second", label="Offshore")
+    page.select_option("#period", label="2021")
+
+    def view():
+        chosen = page.locator("#compare option:checked").all_inner_texts()
+        return date(page), chosen, legend(page)[0][-1], page.inner_text(".measure-name")
+
+    expected = "2021-02-10", [land.markup, "Offshore", "2021"], 7, "Deaths per million"
+    assert view() == expected
+    page.reload()
+    assert view() == expected
+    page.evaluate("location.hash = 'date=1999-01-01&first=Nowhere&variable=x&maximum=-1'")
+    page.reload()
+    assert (date(page), legend(page)[0][-1]) == ("2021-04-30", 2)
+
+
+def test_a_name_finds_its_region_and_its_figures_follow_the_date(visit, atlas, estimates):
+    page = visit(atlas)
+
+    def find(text):
+        page.fill("#find", text)
+        page.press("#find", "Enter")
+        return page.inner_text("#found")
+
+    assert find("south korea") == "" and page.inner_text("#readout h3") == "Korea, South"
+    assert page.inner_text("#first :checked") == "South Korea (Korea, South)"
+    assert "No region" in find("Atlantis") and "That could be" in find("or")
+    assert "not on the map" in find("offs")
+    page.fill("#go-to", "2021-01-15")
+    assert page.locator("#figures h3").all_inner_texts() == ["Korea, South", "Offshore"]
+    shown = page.locator("#figures .mapped:is(dd)").all_inner_texts()
+    assert shown == [
+        f"{estimates[name]['2021-01-15']:.2f}" for name in ("Korea, South", "Offshore")
+    ]
+    page.click("#chart-R", position={"x": 40, "y": 50})
+    assert date(page) == "2020-11-01"
+
+
+def test_holding_the_slider_stops_the_play(visit, atlas):
+    page = visit(atlas)
+    page.click("#play")
+    page.hover("#slider")
+    page.mouse.down()
+    assert page.get_attribute("#play", "aria-label") == "Play"
+
+
+def test_the_arrows_reach_a_region_that_is_nobodys_nearest(visit, atlas):
+    static = Path(rt.__file__).parent / "pages" / "static" / "arrows.js"
+    centres = np.random.default_rng(1).standard_t(2, (300, 2)).tolist()
+    script = f"""centres => {{ {static.read_text("utf-8")}
+        const shapes = centres.map((centre) => ({{ centre }}));
+        const [links, seen] = [linksAmong(shapes, shapes[0]), new Set([shapes[0]])];
+        for (const shape of seen) Object.values(links.get(shape)).forEach((to) => seen.add(to));
+        return seen.size }}"""
+    assert visit(atlas).evaluate(script, centres) == len(centres)
+
+
+def test_a_series_that_looks_cut_short_is_doubted_only_at_its_end(visit, publish, land, tmp_path):
+    cases = land.cases[["Alba", "Borea"]].abs()
+    cases.iloc[-5:, 0] *= [0.6, 0.45, 0.3, 0.15, 0.05]
+    cases.round().unstack().rename_axis(["region", "date"]).rename("cases").to_csv(
+        tmp_path / "c.csv"
+    )
+    page = visit(publish("atlas", tmp_path / "c.csv", "--geojson", land.map))
+    assert "in the last 28 days" in page.inner_text("main > .alert")
+    assert "of 1 mapped region" in page.inner_text("#summary")
+    assert page.is_visible("#compare-warnings")
+    go_to(page, "2021-02-10")
+    assert "of 2 mapped regions" in page.inner_text("#summary")
+    assert page.is_hidden("#compare-warnings") and page.locator(".unreliable").count() == 0
 
 
 @pytest.mark.slow

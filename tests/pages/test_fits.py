@@ -47,7 +47,7 @@ def test_the_journal_shows_saved_fits_and_says_which_not_to_trust(visit, publish
         for name in ("Alba", "Borea", "Évora")
     }
     assert flags == {"Alba": [], "Borea": ["Out of date"], "Évora": ["Did not converge"]}
-    assert page.inner_text("h1") == "Cases are growing in Alba"
+    assert page.inner_text(".lead strong") == "Cases are growing in Alba."
     assert "no report after 23 April 2021" in page.inner_text(".alert")
     method = page.inner_text("#method")
     for fact in ("latent", "mean 4.8 days", "90%", "No fit was saved. Offshore"):

@@ -17,7 +17,7 @@ def journal(land, publish):
 
 
 def names(page):
-    return page.locator("tbody a:visible").all_inner_texts()
+    return page.locator("#regions tbody a:visible").all_inner_texts()
 
 
 def cells(page, name):
@@ -29,7 +29,7 @@ def test_the_headline_and_the_table_give_the_estimates(visit, journal, land, est
     page, latest = visit(journal), estimates.iloc[-1].round(2)
     assert page.inner_text(".dateline time") == "Friday 30 April 2021"
     assert page.inner_text("h1") == f"Cases are growing in {(latest > 1.05).sum()} of 6 regions"
-    assert f"highest in Alba ({latest['Alba']:.2f})" in page.inner_text(".standfirst")
+    assert f"highest in Alba ({latest['Alba']:.2f})" in page.inner_text(".lead")
     for name, trend, verb in (("Alba", "Growing", "Doubles"), ("Borea", "Declining", "Halves")):
         days = abs(np.log(2) / growth_rate(estimates[name].iloc[-1], COVID_19.daily))
         assert days == pytest.approx(np.log(2) / 0.03, rel=0.25)  # as simulated
@@ -117,7 +117,8 @@ def test_a_long_weekly_table_is_folded_and_can_be_searched(visit, publish, tmp_p
     )
     path = publish("journal", tmp_path / "w.csv", "--method=joint")
     page = visit(path)
-    assert page.inner_text("h1") == "Cases are not changing in all 24 regions"
+    assert page.inner_text("h1") == "Overall, cases are not changing"
+    assert page.inner_text(".lead") == "Cases are not changing in all 24 regions."
     assert cells(page, "Île 24") == ["1.00", "", "Not changing", "", "1,680"]
     assert len(names(page)) == 15
     page.get_by_role("button", name="Show all 24 regions").press("Enter")
@@ -145,3 +146,38 @@ def test_a_doubling_time_is_given_only_for_a_clear_trend_and_with_its_interval(r
     assert days == pytest.approx(7, abs=0.3)
     assert "Likely growing" in html
     assert not vague
+
+
+def test_a_link_to_a_group_opens_it(visit, journal):
+    page = visit(journal)
+    page.evaluate("location.hash = '#group-2'")
+    page.reload()
+    page.wait_for_selector("#group-2 .multiples .js-line", state="attached")
+    assert page.is_visible("#group-2 .measures")
+    # Nothing is drawn over the line at 1.
+    assert page.locator("#group-2 .multiples .layer-above .shapelayer path").count() == 4
+
+
+def test_a_week_with_empty_days_is_as_reported_and_its_dump_is_listed(visit, publish, tmp_path):
+    days = pd.date_range("2022-04-01", "2022-06-16", name="date")
+    cases = pd.Series(25_000 + 100 * (np.arange(len(days)) % 3), days, name="new_cases")
+    cases[-7:] = [94, -94, 0, 44, 176_779, 52_108, 53_081]
+    cases.to_csv(tmp_path / "france.csv")
+    page = visit(publish("journal", tmp_path / "france.csv", "--jobs=1", "--project=0"))
+    assert cells(page, "Overall")[-1] == "282,012 adjusted: 329,124"
+    assert "176,779 on 14\xa0Jun" in page.inner_text("#odd-outlier")
+    texts = page.locator("[data-measure=cases]").evaluate("box => box.data[0].text")
+    assert texts[-1].endswith("(adjusted)") and not texts[-10].endswith("(adjusted)")
+
+
+def test_countries_are_found_by_their_usual_names(visit, publish, tmp_path):
+    files = {"US": "United States", "Korea, South": "south korea", "Burma": "Myanmar"}
+    regions = [*files, "United Arab Emirates", *(f"Land {n}" for n in range(18))]
+    weeks = pd.date_range("2024-01-06", periods=12, freq="7D", name="week_end")
+    table = pd.DataFrame({name: 100 + 9 * n for n, name in enumerate(regions)}, weeks)
+    table.unstack().rename_axis(["country", "week_end"]).rename("cases").to_csv(tmp_path / "c.csv")
+    page = visit(publish("journal", tmp_path / "c.csv", "--method=joint", "--group=Myanmar"))
+    for name, typed in files.items():
+        page.fill("#search", typed)
+        assert names(page) == [name]
+    assert page.locator("#group-1 .member").all_inner_texts() == ["Burma"]

@@ -58,9 +58,12 @@ def test_a_pool_with_signals_has_pymcs_density_and_its_shifts_keep_it():
     fits = rt.fit_regions(cases, signals=given, tests=tests, pool=True, seed=1, draws=10)
     pool = {name: posterior_of(fit).ensemble.middle for name, fit in fits.items()}
     model, rng = assembly.graph(pool, transformed=False), np.random.default_rng(1)
-    logp = model.compile_fn(model.logp(), mode=pytensor.Mode("py", None))
+    logp = model.compile_fn(model.logp(sum=False), mode=pytensor.Mode("py", None))
     starts = assembly.starts(pool, 4, rng)
-    gaps = [logp(own) - assembly.chain(pool, "gibbs", own, rng).log_density() for own in starts]
+    gaps = [
+        sum(map(np.sum, logp(own))) - assembly.chain(pool, "gibbs", own, rng).log_density()
+        for own in starts
+    ]
     assert np.ptp(gaps) < 1e-4
 
     # Where a shift ignored the further reports, they would be fitted worse than they can be.

@@ -13,7 +13,7 @@ from bayes_rt.cli.pool_options import Pooling
 from bayes_rt.cli.signal_options import Signals
 from bayes_rt.cli.source import Source
 from bayes_rt.cli.status import exit_if_failed
-from bayes_rt.writing.files import WriteError
+from bayes_rt.writing.files import WriteError, refuse_to_replace
 
 
 def command(
@@ -41,6 +41,9 @@ def command(
     options = asdict(window) | fitting.options(interval, source.as_of) | late.options()
     options |= effects.options() | outbreak.options() | pooling.options() | forecasting.options()
     settings = settings_from(**options)
+    if output.workbook is not None:
+        read = source.file, forecasting.population, effects.covariates, *signals.files
+        refuse_to_replace(output.workbook, read, "--workbook")
     counts, settings = signals.joined(source, source.read(), settings, interval.disease)
     batch = Batch(counts, settings, output.out)
     report = FitReport(batch, output, forecasting)

@@ -7,8 +7,9 @@ from bayes_rt.cli.effect_options import Effects
 from bayes_rt.cli.late_options import Late
 from bayes_rt.cli.options import Interval, Window, option
 from bayes_rt.cli.outbreak_options import Outbreak
-from bayes_rt.cli.page_options import GeojsonKey, Method, Page, SideFiles
+from bayes_rt.cli.page_options import Ahead, GeojsonKey, Method, Page, SideFiles
 from bayes_rt.cli.pool_options import Pooling
+from bayes_rt.cli.signal_options import Signals
 from bayes_rt.cli.source import Source
 
 
@@ -23,6 +24,8 @@ def command(
     effects: Effects,
     outbreak: Outbreak,
     pooling: Pooling,
+    signals: Signals,
+    ahead: Ahead,
     group: Annotated[
         list[str] | None,
         option("Page", "Up to six regions to chart together. Repeatable.", metavar="NAME,NAME,..."),
@@ -50,6 +53,8 @@ def command(
         geojson,
         geojson_key,
         pooling,
+        signals,
+        ahead,
     )
     chosen = [parse_group(text, files.counts.regions) for text in group or ()]
     files.publish(lambda data: journal_page(data, chosen, whole_window=window.start is not None))

@@ -94,16 +94,7 @@ class Batch:
         if self._folder is not None:
             begin(self._folder)
         for posterior, new in self._posteriors(jobs, executor, scheduler, progress):
-            fit, level = Fit(posterior), self.settings.level
-            self._summaries[fit.region] = fit.summary()
-            if self.settings.signals:
-                self._signals[fit.region] = signals_table(posterior, level)
-            self._effects[fit.region] = effects_table(posterior, level)
-            if pool := posterior.pool:
-                self.pools[fit.region] = pool.name
-                if pool.name not in self._shared:
-                    self._shared[pool.name] = shared_table(posterior, pool.name, level)
-            yield fit, new
+            yield self.keep(posterior), new
         if self._folder is not None and (self._summaries or any(self._folder.glob("*.nc"))):
             failures = pd.DataFrame(self.failures().items(), columns=["region", "reason"])
             tables = {"failures.csv": failures, "summary.csv": self.summary()}
@@ -111,6 +102,19 @@ class Batch:
             tables |= {"signals.csv": self.signals()} if self.settings.signals else {}
             tables |= {"shared.csv": self.shared()} if self.settings.pool else {}
             finish(self._folder, tables, self._summaries)
+
+    def keep(self, posterior: Posterior) -> Fit:
+        """Take its tables."""
+        fit, level = Fit(posterior), self.settings.level
+        self._summaries[fit.region] = fit.summary()
+        if self.settings.signals:
+            self._signals[fit.region] = signals_table(posterior, level)
+        self._effects[fit.region] = effects_table(posterior, level)
+        if pool := posterior.pool:
+            self.pools[fit.region] = pool.name
+            if pool.name not in self._shared:
+                self._shared[pool.name] = shared_table(posterior, pool.name, level)
+        return fit
 
     def summary(self, signal: str | None = None) -> pd.DataFrame:
         """The rows of the regions that were fitted, in the file's order."""
@@ -159,7 +163,7 @@ class Batch:
         tasks = []
         for task in self._tasks:
             if self._folder is not None and (saved := task.saved(self._folder)):
-                self._fail(saved.refused)
+                self.fail(saved.refused)
                 yield from (
                     (_at_level(own, self.settings.level), False) for own in saved.posteriors
                 )
@@ -196,12 +200,12 @@ class Batch:
             for done, (task, result) in enumerate(completed(workers, fit_task, arguments), 1):
                 bar.show(done / len(tasks), f"{done} of {len(tasks)} done")
                 if isinstance(result, BaseException):
-                    self._fail(dict.fromkeys(task.regions, result))
+                    self.fail(dict.fromkeys(task.regions, result))
                 else:
                     yield from self._finished(*result)
 
     def _finished(self, outcome: Outcome, file: bytes) -> Iterator[tuple[Posterior, bool]]:
-        self._fail(outcome.refused)
+        self.fail(outcome.refused)
         fitted = [(posterior, True) for posterior in outcome.posteriors]
         try:
             if self._folder is not None:
@@ -211,7 +215,7 @@ class Batch:
             raise
         yield from fitted
 
-    def _fail(self, errors: Mapping[str, BaseException]) -> None:
+    def fail(self, errors: Mapping[str, BaseException]) -> None:
         for region, error in errors.items():
             self._failures[region] = reason_of(error)
             if isinstance(error, InputError):

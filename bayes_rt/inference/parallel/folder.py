@@ -33,6 +33,14 @@ def saved_path(folder: Path, region: str) -> Path:
     return folder / f"{file_stem(region)}.nc"
 
 
+def saved_table(folder: Path, name: str) -> pd.DataFrame:
+    """One of a finished run's tables, as text. It is empty if there is none."""
+    try:
+        return pd.read_csv(folder / name, dtype=str, keep_default_na=False)
+    except (OSError, ValueError):
+        return pd.DataFrame()
+
+
 def begin(folder: Path) -> None:
     """An earlier run's files stay, with a notice, until there is something to replace them."""
     prepare_folder(folder)

@@ -140,7 +140,7 @@ class Forecasts:
             return
         self.missing.pop(total, None)
         if lacking or found is None:
-            self.missing[total] = f"Its sum would lack {listed(lacking)}."
+            self.missing[total] = f"It is a sum, and would lack {listed(lacking)}."
             yield from [replace(own, ahead={})] if own else []
             return
         if own:

@@ -24,7 +24,7 @@ __all__ = ["MODEL", "LatentInputs"]
 
 MODEL = Model(
     name="latent",
-    manner="takes each report for a noisy look at the true count, and learns how noisy they are",
+    manner="treats each report as a noisy measurement of the true count, and learns how noisy",
     periods=("week", "day"),
     samplers=("gibbs", "nuts"),
     options=(

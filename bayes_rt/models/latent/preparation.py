@@ -172,7 +172,10 @@ def _starts_with_the_counts(
     if first_week <= _FEW_FIRST_CASES:
         return True, ("The line list is taken to start with the outbreak (--no-first-cases).",)
     if first_week > _MOST_FIRST_CASES:
-        return False, ("The line list starts busy, so earlier cases are assumed (--first-cases).",)
+        return False, (
+            "The line list starts with many cases, so earlier ones are assumed. "
+            "If there were none, give --first-cases.",
+        )
     return None, (
         "The line list may start with the outbreak, or amid it, and the first estimates allow for "
         "both. Say which with --first-cases or --no-first-cases.",

@@ -41,6 +41,7 @@ _EARLIER_SD = 0.3  # of the part of a further report that is due to cases before
 # the share, or twice the change that the elasticity gives.
 _TESTING_SD = 0.25
 _NEARBY_DAYS = 35
+_KEPT = 0.5  # in a forecast, of the change that a further share made in the week before
 _LARGEST_DRIFT = 5.0  # of a log share to come
 
 
@@ -249,7 +250,11 @@ class Signals:
             return 1.0
         scale = draws["share_drift"][:, number, None] * math.sqrt(days / 7)
         drift = (scale * rng.standard_t(self.degrees, (len(scale), periods))).cumsum(axis=1)
-        return draws["share"][:, number, -1:] * np.exp(drift.clip(max=_LARGEST_DRIFT))
+        share = draws["share"][:, number]
+        if number:  # its causes, such as vaccination or an ageing outbreak, seldom stop at once
+            last_week = np.log(share[:, -1:] / share[:, -1 - 7 // days :][:, :1])
+            drift += last_week * (1 - _KEPT ** (np.arange(1, periods + 1) * days / 7))
+        return share[:, -1:] * np.exp(drift.clip(max=_LARGEST_DRIFT))
 
     def ahead(
         self,

@@ -14,7 +14,7 @@ const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, col
 const AXIS = { fixedrange: true, zeroline: false, gridcolor: "#ececec", linecolor: "#63666a", showline: false };
 const Y_AXIS = { ...AXIS, ticklabelstandoff: 5, nticks: 6 };
 const LINE_AT_ONE = {
-  type: "line", layer: "between", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1,
+  type: "line", layer: "above", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1,
   line: { color: "#1a1a1a", width: 1 },
 };
 
@@ -38,7 +38,7 @@ function lineTrace(region, key, line) {
   const y = seriesOf(region, key);
   return {
     x: DATES, y, mode: "lines", name: inert(region.label), line: { width: 1.8, ...line },
-    text: y.map((value, day) => inert(key === "R" ? textOfR(region, day) : figure(value))),
+    text: y.map((_, day) => inert(textOf(region, key, day))),
     hovertemplate: "%{text}",
   };
 }
@@ -92,12 +92,19 @@ function timeLayout(yaxis, first = 0, last = LAST_DAY) {
   };
 }
 
-// A chart follows its box, which a window's size, a fold or a printer may change.
+/** A printer does not wait for a chart to be drawn again, so it must be able to shrink. */
+function makeScalable(box) {
+  for (const svg of box.querySelectorAll(".main-svg")) {
+    svg.setAttribute("viewBox", `0 0 ${box.layout.width} ${box.layout.height}`);
+  }
+}
+
+// A chart follows its box, which a window's size or a fold may change.
 const chartSizes = new ResizeObserver((entries) => {
   for (const { target, contentRect: { width, height } } of entries) {
     const drawn = target.layout;
     if (drawn && width && Math.abs(drawn.width - width) + Math.abs(drawn.height - height) > 1) {
-      Plotly.relayout(target, { width, height });
+      Plotly.relayout(target, { width, height }).then(makeScalable);
     }
   }
 });
@@ -117,6 +124,6 @@ function drawChart(box, traces, layout, description) {
     showlegend: false, dragmode: false, paper_bgcolor: "#fff", plot_bgcolor: "#fff",
     hoverlabel: { bgcolor: "#fff", bordercolor: "#b5b7ba", namelength: -1, font: { ...FONT, color: "#1a1a1a" } },
   };
-  Plotly.react(box, traces, { ...common, ...layout }, { displayModeBar: false });
+  Plotly.react(box, traces, { ...common, ...layout }, { displayModeBar: false }).then(makeScalable);
   chartSizes.observe(box);
 }

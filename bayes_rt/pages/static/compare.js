@@ -78,6 +78,11 @@ function logAxis(values, title) {
   };
 }
 
+/** A country is listed under the name that a reader would type. */
+function listedName({ label, otherNames: [usual] }) {
+  return !usual || plainLetters(label).startsWith(plainLetters(usual)) ? label : `${usual} (${label})`;
+}
+
 function createComparison(player, onChosen) {
   const pickers = [byId("first"), byId("second")];
   const periods = periodsToCompare();
@@ -105,20 +110,23 @@ function createComparison(player, onChosen) {
     document.querySelector(".measure-name").textContent = label;
 
     drawTrails = drawPlane(regions, measure, period(), yaxis, `R against ${label} in ${names}`);
-    showWarnings(regions);
     followDate();
     onChosen(chosen());
   }
 
   function showWarnings(regions) {
-    const warned = [...new Set(regions)].filter((region) => region.warnings.length);
+    const warned = [...new Set(regions)].filter((region) => warningsOn(region, player.day).length);
     byId("compare-warnings").hidden = !warned.length;
     byId("compare-warnings").textContent = warned
-      .map(({ label, warnings }) => `${label}: ${warnings.join(", ").toLowerCase()}. Do not rely on its R.`)
+      .map((region) => `${region.label}: ${warningsOn(region, player.day).join(", ").toLowerCase()}. Do not rely on its R.`)
       .join(" ");
   }
 
   function followDate() {
+    const regions = chosen().map((index) => data.regions[index]);
+    regions.forEach((region, place) =>
+      fillFigures(byId("figures").children[place], { region, label: region.label }, "R", player.day));
+    showWarnings(regions);
     drawTrails(player.day);
     const [first, last] = period();
     const share = (player.day - first) / (last - first || 1);
@@ -128,7 +136,7 @@ function createComparison(player, onChosen) {
     }
   }
 
-  const byLabel = data.regions.map(({ label }, index) => [label, index])
+  const byLabel = data.regions.map((region, index) => [listedName(region), index])
     .sort(([one], [other]) => one.localeCompare(other, "en", { numeric: true }));
   pickers.forEach((picker, place) => {
     picker.append(...byLabel.map(([label, index]) => new Option(label, index)));
@@ -137,6 +145,14 @@ function createComparison(player, onChosen) {
   byId("period").append(...periods.map(([label]) => new Option(label)));
   drawStrokes(byId("compare"), PAIR);
   byId("compare").addEventListener("change", draw);
+  for (const chart of [byId("chart-R"), byId("chart-measure")]) {
+    chart.addEventListener("click", (event) => {
+      const [[first, last], box] = [period(), chart.getBoundingClientRect()];
+      const share = (event.clientX - box.left - MARGIN.l) / (box.width - MARGIN.l - MARGIN.r);
+      player.stopAt(first + Math.round(clamp(share, 0, 1) * (last - first)));
+    });
+  }
+  PAIR.forEach(({ color }, place) => (byId("figures").children[place].style.borderTopColor = color));
   const { l, r, t, b } = PLANE_MARGIN;
   byId("trails").style.cssText = `left: ${l}px; top: ${t}px; width: calc(100% - ${l + r}px); height: calc(100% - ${t + b}px)`;
   PAIR.forEach(({ color }, place) => byId("trails").children[place].setAttribute("stroke", color));

@@ -21,15 +21,23 @@ const dateFormat = (parts) => new Intl.DateTimeFormat("en-GB", { ...parts, timeZ
 const LONG_DATE = dateFormat({ day: "numeric", month: "long", year: "numeric" });
 const longDate = (day) => LONG_DATE.format(dateOf(day));
 
-/** R or an end of its interval, or else "cases" or "deaths" a day, per head if the page can. */
+/** R or an end of its interval, or else "cases" or "deaths" a day or a week, per head if the page can. */
 function valueOf(region, key, day) {
   const packed = region?.[key]?.[day] ?? null;
   if (packed === null) return null;
   const measure = data.measures[key];
   if (!measure) return (packed + 0.5) / 1000;
-  if (!measure.per) return packed / 7;
-  return region.population ? ((packed / 7) * measure.per) / region.population : null;
+  const count = (packed / 7) * measure.days;
+  if (!measure.per) return count;
+  return region.population ? (count * measure.per) / region.population : null;
 }
+
+/** The warnings that concern a region's R on that day. */
+const warningsOn = (region, day) =>
+  Object.entries(region?.warnings ?? {}).filter(([, first]) => day >= first).map(([text]) => text);
+
+const plainLetters = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
+const namesOf = (region) => [region.label, ...region.otherNames].map(plainLetters);
 
 const seriesOf = (region, key) => DATES.map((_, day) => valueOf(region, key, day));
 
@@ -47,4 +55,11 @@ function figure(value) {
 function textOfR(region, day) {
   const [R, lower, upper] = ["R", "lower", "upper"].map((key) => valueOf(region, key, day));
   return twoPlaces(R) + (lower === null ? "" : ` (${twoPlaces(lower)}–${twoPlaces(upper)})`);
+}
+
+/** R, cases or deaths in words. A figure that is not as it was reported says so. */
+function textOf(region, key, day) {
+  if (key === "R") return textOfR(region, day);
+  const value = valueOf(region, key, day);
+  return figure(value) + (value !== null && region[`${key}Adjusted`].includes(day) ? " (adjusted)" : "");
 }

@@ -25,16 +25,28 @@ function drawGroup(group) {
   });
 }
 
-function openGroup(group) {
+/** The group that the address names, if it names one. */
+function openLinkedGroup(hash) {
+  const group = byId(hash.slice(1));
+  if (!group?.matches(".group")) return;
   group.parentElement.closest("details")?.setAttribute("open", "");
   group.open = true;
+  group.scrollIntoView();
 }
 
+if (data.whole) drawWhole(data.whole);
 for (const group of document.querySelectorAll(".group")) {
   group.addEventListener("toggle", () => drawGroup(group));
   drawGroup(group);
 }
 for (const link of document.querySelectorAll("tbody a")) {
-  link.addEventListener("click", () => openGroup(document.querySelector(link.hash)));
+  link.addEventListener("click", () => openLinkedGroup(link.hash));
 }
-enlivenTable(document.querySelector("table"));
+document.querySelectorAll("section:has(table)").forEach(enlivenTable);
+addEventListener("hashchange", () => openLinkedGroup(location.hash));
+openLinkedGroup(location.hash);
+
+// On paper nothing can be unfolded, so the lists of what was odd are printed whole.
+addEventListener("beforeprint", () => {
+  for (const list of document.querySelectorAll("#oddities details")) list.open = true;
+});

@@ -16,7 +16,7 @@ function paintMap(variable, day) {
   for (const shape of shapes) {
     const fill = colour(valueOf(shape.region, variable, day));
     if (fill !== shape.fill) shape.node.setAttribute("fill", (shape.fill = fill));
-    shape.node.classList.toggle("unreliable", variable === "R" && shape.region?.warnings.length > 0);
+    shape.node.classList.toggle("unreliable", variable === "R" && warningsOn(shape.region, day).length > 0);
   }
 }
 
@@ -29,23 +29,11 @@ function outlineChosen(indices) {
 /** Where a shape's centre is in the window. */
 const screenPoint = (shape) => new DOMPoint(...shape.centre).matrixTransform(map.getScreenCTM());
 
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-
-/** The nearest region in a direction. Straying to the side counts against one. */
-function neighbour(from, [right, down]) {
-  let [best, least] = [from, Infinity];
-  for (const shape of shapes.filter((each) => each.region)) {
-    const [x, y] = [shape.centre[0] - from.centre[0], shape.centre[1] - from.centre[1]];
-    const ahead = x * right + y * down;
-    const cost = ahead + 2 * Math.abs(x * down - y * right);
-    if (ahead > 0 && cost < least) [best, least] = [shape, cost];
-  }
-  return best;
-}
-
-/** `onPoint` gets a shape, or null, and its place in the window. `onChoose` gets a region's index. */
+/** `onPoint` gets a shape, or null, and its place in the window. `onChoose` gets a region's index.
+ * Returns a way to point at a shape from elsewhere. */
 function watchMap({ onPoint, onChoose, zoom }) {
   let focused = shapeOfRegion(data.compared[0]) ?? shapes.find((shape) => shape.region);
+  const links = linksAmong(shapes.filter((shape) => shape.region), focused);
   const point = (shape, at) => {
     outline(byId("pointed"), shape);
     onPoint(shape ?? null, at);
@@ -65,14 +53,16 @@ function watchMap({ onPoint, onChoose, zoom }) {
     pointByPointer(event);
     const shape = shapeOfNode.get(event.target);
     if (shape?.region) onChoose((focused = shape).index);
+    byId("readout").scrollIntoView({ block: "nearest" }); // on a phone it lies under the map
   });
   map.addEventListener("focus", () => map.matches(":focus-visible") && pointByKey(focused));
   map.addEventListener("keydown", (event) => {
     if (event.key === "Tab" || event.key === "Escape") return point(null);
     if (event.altKey || event.ctrlKey || event.metaKey) return;
-    if (event.key in ARROWS) pointByKey(neighbour(focused, ARROWS[event.key]));
+    if (event.key in ARROWS) pointByKey(links.get(focused)[event.key]);
     else if (event.key === "Enter" || event.key === " ") onChoose(focused.index);
     else return;
     event.preventDefault();
   });
+  return pointByKey;
 }

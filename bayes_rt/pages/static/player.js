@@ -9,7 +9,8 @@ function stepFrom(day, step, direction, anchor) {
 
 /** Behind the slider: the cases of all regions, on a square-root scale so that early waves show. */
 function drawWaves() {
-  const totals = DATES.map((_, day) => data.regions.reduce((sum, { cases }) => sum + (cases?.[day] ?? 0), 0));
+  const parts = data.regions.filter((region) => !region.isTotal);
+  const totals = DATES.map((_, day) => parts.reduce((sum, { cases }) => sum + (cases?.[day] ?? 0), 0));
   const highest = Math.max(...totals, 1);
   const points = totals.map((total, day) => `${day / (LAST_DAY || 1)} ${1 - Math.sqrt(total / highest)}`);
   byId("waves").firstChild.setAttribute("d", `M0 1L${points.join("L")}L1 1z`);
@@ -29,16 +30,17 @@ function drawTicks() {
   }
 }
 
-/** `onChange` is called whenever the day changes. */
-function createPlayer(onChange) {
+/** `onChange` is called whenever the day changes, and `onRest` when it has come to rest. */
+function createPlayer(onChange, onRest) {
   const slider = byId("slider");
-  const player = { day: 0, goTo };
+  const player = { day: 0, goTo, stopAt };
   let [playing, anchor, frame, due] = [false, 1, 0, 0];
 
   function show(day) {
     slider.value = player.day = clamp(day, 0, LAST_DAY);
     byId("date").textContent = slider.ariaValueText = longDate(player.day);
     byId("date").dateTime = DATES[player.day];
+    if (document.activeElement !== byId("go-to")) byId("go-to").value = DATES[player.day];
     onChange();
   }
 
@@ -69,17 +71,30 @@ function createPlayer(onChange) {
     playing = wanted;
     byId("play").ariaLabel = playing ? "Pause" : "Play";
     byId("readout").ariaLive = playing ? "off" : "polite";
-    if (!playing) return;
+    if (!playing) return onRest();
     // The page opens at or near the end, where Play means from the beginning.
     if (player.day === LAST_DAY || (player.day === data.openingDay && LAST_DAY - player.day <= 28)) goTo(0);
     due = performance.now() + 1000 / byId("speed").value;
     frame = requestAnimationFrame(tick);
   }
 
+  function stopAt(day) {
+    goTo(day);
+    setPlaying(false);
+  }
+
+  function stepOnce(direction) {
+    advance(direction);
+    setPlaying(false);
+  }
+
+  for (const held of ["pointerdown", "change"]) slider.addEventListener(held, () => setPlaying(false));
   slider.addEventListener("input", () => goTo(slider.valueAsNumber));
+  byId("go-to").addEventListener("change", ({ target }) => DATES.includes(target.value) && stopAt(DATES.indexOf(target.value)));
+  byId("go-to").addEventListener("blur", ({ target }) => (target.value = DATES[player.day]));
   byId("play").addEventListener("click", () => setPlaying(!playing));
-  byId("back").addEventListener("click", () => advance(-1));
-  byId("forward").addEventListener("click", () => advance(1));
+  byId("back").addEventListener("click", () => stepOnce(-1));
+  byId("forward").addEventListener("click", () => stepOnce(1));
   drawWaves();
   drawTicks();
   return player;

@@ -4,7 +4,7 @@ const READOUT_GAP = 16;
 
 function readoutRows(region, day) {
   const measures = Object.entries(data.measures).map(([key, { label }]) => (
-    [label, figure(valueOf(region, key, day)), key]
+    [label, textOf(region, key, day), key]
   ));
   return [
     ["R", textOfR(region, day), "R"],
@@ -14,22 +14,24 @@ function readoutRows(region, day) {
   ];
 }
 
-function fillReadout(shape, variable, day) {
-  const readout = byId("readout");
-  readout.hidden = !shape;
-  if (!shape) return;
-  const { region, label } = shape;
-  readout.replaceChildren(
+/** A region's figures on one day. `key` is the measure to stress. */
+function fillFigures(box, { region, label }, key, day) {
+  box.replaceChildren(
     element("h3", {}, label),
     element("p", {}, region ? longDate(day) : "No data under this name"),
   );
   if (!region) return;
-  const cells = readoutRows(region, day).flatMap(([name, text, key]) => {
-    const className = key === variable ? "mapped" : "";
+  const cells = readoutRows(region, day).flatMap(([name, text, own]) => {
+    const className = own === key ? "mapped" : "";
     return [element("dt", { className }, name), element("dd", { className }, text)];
   });
-  const flags = region.warnings.map((text) => element("span", { className: "flag warning" }, text));
-  readout.append(element("dl", {}, ...cells), ...flags);
+  const flags = warningsOn(region, day).map((text) => element("span", { className: "flag warning" }, text));
+  box.append(element("dl", {}, ...cells), ...flags);
+}
+
+function fillReadout(shape, variable, day) {
+  byId("readout").hidden = !shape;
+  if (shape) fillFigures(byId("readout"), shape, variable, day);
 }
 
 /** Put the readout beside a point of the window, on whichever side has room. */
@@ -45,7 +47,7 @@ function placeReadout({ x, y }) {
 
 function summaryOf(variable, day) {
   const known = shapes
-    .filter(({ region }) => variable !== "R" || !region?.warnings.length)
+    .filter(({ region }) => !region?.isTotal && (variable !== "R" || !warningsOn(region, day).length))
     .map(({ region, label }) => ({ label, value: valueOf(region, variable, day) }))
     .filter(({ value }) => value !== null);
   if (variable === "R") {

@@ -3,6 +3,12 @@
 const SHARES = [0.01, 0.05, 0.1, 0.25, 0.5, 1];
 const ofMaximum = (maximum) => SHARES.map((share) => share * maximum);
 
+/** A maximum that is given for a day and for so many people, in the page's own unit. */
+function inOwnUnit(key, maximum, people) {
+  const { per, days } = data.measures[key] ?? {};
+  return per ? +((maximum * days * per) / people).toPrecision(1) : maximum;
+}
+
 // `edges` gives the values at which the colour changes. A maximum must exceed `floor`.
 const SCALES = {
   R: {
@@ -13,16 +19,16 @@ const SCALES = {
     edges: (maximum) => [0.5, 0.75, 0.9, 1, ...[0.1, 0.25, 0.5, 1].map((share) => 1 + share * (maximum - 1))],
   },
   cases: {
-    maximum: 6,
+    maximum: inOwnUnit("cases", 6, 10_000),
     floor: 0,
-    ends: ["A day, seven-day average"],
+    ends: [data.measures.cases.span],
     colours: ["#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#662506"],
     edges: ofMaximum,
   },
   deaths: {
-    maximum: 10,
+    maximum: inOwnUnit("deaths", 10, 1_000_000),
     floor: 0,
-    ends: ["A day, seven-day average"],
+    ends: [data.measures.cases.span],
     colours: ["#fde0dd", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#49006a"],
     edges: ofMaximum,
   },

@@ -1,9 +1,7 @@
-// The journal's table: sorting, searching, and folding a long one. Without this it is shown whole.
+// The journal's tables: sorting, searching, and folding a long one. Without this it is shown whole.
 
 const ROWS_SHOWN = 15;
 const LONG_FROM = 21;
-
-const plainLetters = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 
 /** A cell without a value goes last, whichever way its column is sorted. */
 function byColumn(column, sign) {
@@ -14,9 +12,11 @@ function byColumn(column, sign) {
   };
 }
 
-function enlivenTable(table) {
-  const [body, search, more] = [table.tBodies[0], byId("search"), byId("more")];
-  const headings = table.querySelectorAll("th[data-first]");
+/** The one search field serves every table. */
+function enlivenTable(section) {
+  const [body, search, more] = [section.querySelector("tbody"), byId("search"), section.querySelector(".more")];
+  const headings = section.querySelectorAll("th[data-first]");
+  const regionOf = (row) => data.regions[row.dataset.region];
   const long = body.rows.length >= LONG_FROM;
   let folded = long;
 
@@ -24,13 +24,14 @@ function enlivenTable(table) {
     const sought = plainLetters(search.value);
     const rows = [...body.rows];
     rows.forEach((row, place) => {
-      row.hidden = !plainLetters(row.cells[0].dataset.value).includes(sought);
+      row.hidden = !namesOf(regionOf(row)).some((name) => name.includes(sought));
       row.classList.toggle("folded", folded && !sought && place >= ROWS_SHOWN);
     });
-    byId("no-match").textContent = rows.every((row) => row.hidden) ? "No region has that name." : "";
+    const none = rows.every((row) => row.hidden);
+    section.querySelector("#no-match")?.replaceChildren(none ? "No region has that name." : "");
     more.hidden = !long || Boolean(sought);
     more.ariaExpanded = !folded;
-    more.textContent = folded ? `Show all ${rows.length} regions` : `Show the first ${ROWS_SHOWN}`;
+    more.textContent = folded ? `Show all ${rows.filter((row) => !regionOf(row).isTotal).length} regions` : `Show the first ${ROWS_SHOWN}`;
   }
 
   function sortBy(heading) {
@@ -41,7 +42,7 @@ function enlivenTable(table) {
   }
 
   for (const heading of headings) heading.addEventListener("click", () => sortBy(heading));
-  search.hidden = !long;
+  if (long) search.hidden = false;
   search.addEventListener("input", show);
   more.addEventListener("click", () => {
     folded = !folded;

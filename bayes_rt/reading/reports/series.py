@@ -89,7 +89,9 @@ def differences(entries: Entries, rhythm: Rhythm, notes: list[str]) -> tuple[Ent
             "a first total holds earlier cases too."
         )
     if across := int(np.sum(start < own)):
-        notes.append(f"Kept {counted(across, 'rise')} across a gap, each as one report.")
+        notes.append(
+            f"Kept {counted(across, 'rise')} of a total across missing dates as longer reports."
+        )
     return entries, start, values
 
 
