@@ -70,8 +70,9 @@ def own_model(counts, quick):
         step = rt.BlockGibbs()
     compiled, draws = nutpie.compile_pymc_model(model), 20 if quick else 1000
     same = {"draws": draws, "tune": draws // 2, "chains": 4, "cores": 1}
+    unchecked = {"progressbar": False, "compute_convergence_checks": False}  # as nutpie is
     runs = {
-        "gibbs": partial(pm.sample, step=step, model=model, random_seed=1, progressbar=False),
+        "gibbs": partial(pm.sample, step=step, model=model, random_seed=1, **unchecked),
         "nutpie": partial(nutpie.sample, compiled, seed=1, progress_bar=False),
     }
     runs["gibbs"](**same | {"draws": 5, "tune": 5})  # PyMC compiles what records the draws

@@ -51,7 +51,7 @@ class Standing:
 
     @property
     def doubtful(self) -> bool:
-        """Whether the latest estimate's own count was taken for an outlier."""
+        """Whether the latest estimate's own count was marked as an outlier or a sharp turn."""
         series = self.region.series
         return bool(series and self.latest and self.latest.day in series.outliers.index)
 

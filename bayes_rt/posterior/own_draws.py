@@ -67,6 +67,10 @@ def _check_model(posterior: Posterior, idata: Any) -> None:
         ours, theirs = ensemble.middle.count[ensemble.observed], observed["cases"].to_numpy()
         if ours.shape != theirs.shape or not np.allclose(ours, theirs):
             raise _foreign("they are of other counts")
+    if "infectiousness" in (constants := getattr(idata, "constant_data", {})):
+        ours, theirs = ensemble.middle.infectiousness, constants["infectiousness"].to_numpy()
+        if ours.shape != theirs.shape or not np.allclose(ours, theirs):
+            raise _foreign("they rest on another serial interval or delay")
 
 
 def _foreign(why: str) -> InputError:

@@ -109,14 +109,15 @@ def disagreement(posterior: Posterior) -> Disagreement:
 
 
 def disagreement_notes(posterior: Posterior) -> Iterator[str]:
-    """For each signal, its latest disagreement at its height. Of two signals, one tells it."""
+    """Each signal's largest disagreement, a recent one first. A pair's is told only once."""
     change, holds, reported = disagreement(posterior)
     pairs = reported.sum(axis=0) == 2
     holds = holds & ~(pairs & (reported.cumsum(axis=0) == 1))
     for number in np.flatnonzero(holds.any(axis=1)).tolist():
         periods = np.flatnonzero(holds[number])
-        latest = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)[-1]
-        peak = latest[np.argmax(abs(change[number, latest]))]
+        recent = periods[periods >= holds.shape[1] - _COMPARED_DAYS // posterior.ensemble.days]
+        periods = recent if recent.size else periods
+        peak = periods[np.argmax(abs(change[number, periods]))]
         moved = np.expm1(change[number, peak])
         pair, first = pairs[peak], int(np.argmax(reported[:, peak]))
         others = quoted(name_of(posterior, first)) if pair else "the other signals"

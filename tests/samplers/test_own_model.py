@@ -89,6 +89,9 @@ def test_own_draws_make_a_fit():
     )
     assert len(own.plot(project=2)) == 2
     assert "your sampler" in own.methods()
+    other = quick_fit(COUNTS, serial_interval=rt.SerialInterval.gamma(6, 3.5), draws=20)
+    with pytest.raises(rt.InputError, match="another serial interval"):
+        other.with_posterior(idata)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +99,8 @@ def test_own_draws_make_a_fit():
     [
         ({"counts": COUNTS + 1}, "other counts"),
         ({"counts": COUNTS.shift(7, "D")}, "other periods"),
-        ({"model": "robust"}, "other periods|lack true_count"),
+        ({"model": "robust"}, "other periods|lack true_count|another serial interval"),
+        ({"serial_interval": rt.SerialInterval.gamma(6, 3.5)}, "another serial interval"),
     ],
 )
 def test_draws_of_another_model_are_refused(other, words):

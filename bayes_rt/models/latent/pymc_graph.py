@@ -21,6 +21,8 @@ def graph(
     free: dict[str, Any] = {} if transformed else {"default_transform": None}
     with within or pm.Model(model=None) as model:
         model.add_coords({model.name_for(dim): labels for dim, labels in inputs.coords.items()})
+        # By this, `with_posterior` knows draws that rest on another serial interval.
+        pm.Data("infectiousness", inputs.infectiousness, dims=model.name_for("time"))
         R = inputs.trend.term(inputs.effects.term(own, **free) + offset, own=own, **free)
         counts = inputs.renewal.term(R, own, **free)
         holidays = inputs.observation.mean_by_report(inputs.holidays.term(own, **free))

@@ -25,7 +25,7 @@ _WIDER_WITH_SIGNALS = 0.35  # added to that sd
 
 @dataclass(frozen=True, eq=False)
 class Renewal:
-    """The variance of ln X is ln(1 + k/μ) plus what is fixed. A seed's X lies about the guess."""
+    """The variance of ln X is ln(1 + q/μ) plus what is fixed. A seed's X lies about the guess."""
 
     restarts: Bools
     guess: Floats  # at X
@@ -37,7 +37,7 @@ class Renewal:
     expected: Floats  # μ; 0 for a seed
     seed_variance: Floats
     fixed_variance: Floats  # from the weeks' shapes, introductions and the least counts
-    clustering_prior: tuple[float, float]  # k: LogNormal
+    clustering_prior: tuple[float, float]  # q: LogNormal
     gain: Floats  # in a pool, by period: see `_equation`. Otherwise it is empty
     drift: float = DRIFT
     floor: float = FLOOR
@@ -83,8 +83,8 @@ class Renewal:
     def beside_signals(self, largest_share: float) -> Self:
         """Several signals can tell chance that they all show from the noise of one.
 
-        So k's prior reaches further down. And if another signal counts ten times as many as the
-        main one, that finds at most a tenth of the cases, and k is a tenth as large.
+        So q's prior reaches further down. And if another signal counts ten times as many as the
+        main one, that finds at most a tenth of the cases, and q is a tenth as large.
         """
         mean, sd = self.clustering_prior
         mean -= 2 * _WIDER_WITH_SIGNALS + float(np.log(largest_share))
@@ -116,7 +116,7 @@ class Renewal:
         return counts, earlier
 
     def chance(self, clustering: Any) -> Any:
-        """The variance of each ln X that k gives, in NumPy or PyTensor."""
+        """The variance of each ln X that q gives, in NumPy or PyTensor."""
         return np.log1p(clustering / (self.expected + self._seeds)) * ~self._seeds
 
     def for_kernel(self, design: Floats) -> Renewals:
@@ -213,10 +213,10 @@ class Renewal:
 
 
 def _clustering_prior(dispersion: float | None, interval: Floats, size: int) -> tuple[float, float]:
-    """k is p (1 + R/dispersion), where a share p of the cases is found.
+    """q is p (1 + R/dispersion), where a share p of the cases is found.
 
     A superspreader's cases fall in consecutive periods, and such a run of chance passes for a turn
-    of R. So the counts alone put k too low, and the more so the longer the serial interval.
+    of R. So the counts alone put q too low, and the more so the longer the serial interval.
     """
     if dispersion is not None:
         return float(np.log1p(1 / dispersion)), min(size**-0.5, 0.5)
