@@ -97,7 +97,7 @@ def plot_fit(
         if fan["R_median"].notna().all():
             _draw_R_ahead(below, table, fan, colour)
     style.set_title(above, title if len(drawn) == 1 else _name_each(drawn))
-    style.legend(above, loc="upper left")
+    style.legend(above, loc="upper left", ncols=5, handlelength=2, columnspacing=1.2)
     style.legend(below)
     return [above, below]
 
