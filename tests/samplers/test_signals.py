@@ -6,9 +6,11 @@ import pytensor
 import pytest
 
 import bayes_rt as rt
+from bayes_rt.intervals import COVID_19
 from bayes_rt.models.pool import assembly
 from bayes_rt.posterior.result import posterior_of
-from bayes_rt.synthetic.signals import signals
+from bayes_rt.synthetic.paths import draw_path
+from bayes_rt.synthetic.signals import DELAYS, signals
 from tests.helpers import ERRORS, errors_between
 from tests.samplers.peers import assert_same_posterior, fit_by_nuts, sample_by
 
@@ -30,6 +32,16 @@ def test_the_kernel_agrees_with_nuts(period, start):
     ours = rt.fit(COUNTS["cases"], **options).idata.posterior
     theirs = fit_by_nuts(COUNTS["cases"], ours, 500, **options).idata.posterior
     assert_same_posterior(ours, theirs)
+
+
+def test_a_report_that_may_be_an_outlier_passes_often_between_the_two_readings():
+    rng = np.random.default_rng(7)
+    counts, _ = signals(draw_path("wave", 182, COVID_19.mean, rng), 2000, rng)
+    further = {name: rt.Signal(counts[name], delay) for name, delay in DELAYS.items()}
+    posterior = posterior_of(rt.fit(counts["cases"], signals=further, draws=1000, seed=1))
+    outlying = (posterior.draws["signal_outlier_scale"][:, :, 1, 23] > 7).mean()
+    assert 0.3 < outlying < 0.8
+    assert posterior.mixing.loc["signal_outlier_scale", "ess_bulk"].min() > 400
 
 
 @pytest.mark.pymc

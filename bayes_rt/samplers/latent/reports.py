@@ -130,6 +130,13 @@ def log_outlier_prior(reports: Reports, outlier: float) -> float:
 
 
 @inlined
+def log_outlier_constant(reports: Reports) -> float:
+    """What `log_outlier_prior` leaves out."""
+    shape, scale = reports.outlier_prior
+    return math.log1p(-reports.dump_share) + shape * math.log(scale) - math.lgamma(shape)
+
+
+@inlined
 def draw_outlier(reports: Reports, rng: Generator) -> float:
     """ω from its prior."""
     dump = rng.random() < reports.dump_share

@@ -18,10 +18,10 @@ from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Pattern
 from bayes_rt.samplers.latent.state import COUNTING, State, Tuning, Workspace
 from bayes_rt.samplers.latent.sums import log_normal, normal_gain
+from bayes_rt.samplers.latent.surprises import SURPRISE, log_fitting, mixture_gain
 from bayes_rt.samplers.metropolis import OUTLIER, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
 from bayes_rt.samplers.trend import PAD, log_lognormal_prior
 
-_SURPRISE = 4.0  # a squared misfit of this many variances calls for a proposal that fits it
 _WORTH_A_SWAP = 10.0  # times its usual variance
 
 
@@ -175,14 +175,17 @@ def _update(
         _usual_variance(shares, state.hyper, w, signal),
     )
     misfit, variance = banded.without_row(work.steps, row, law)
-    if misfit * misfit > _SURPRISE * (variance + usual) and rng.random() < 0.5:
-        size = misfit * misfit / (2 * usual)
-        scale = size / rng.standard_exponential()
-        log_ratio = _log_scale_prior(shares, scale) - _log_scale_prior(shares, before)
-        log_ratio += math.log(scale / before) + size / scale - size / before
-    else:
-        scale, log_ratio = shares.degrees / 2 / rng.standard_gamma(shares.degrees / 2), 0.0
-    log_ratio += normal_gain(misfit, variance + usual * before, variance + usual * scale)
+    surprised = misfit * misfit > SURPRISE * (variance + usual)
+    size, shape = misfit * misfit / (2 * usual), shares.degrees / 2
+    fitting = surprised and rng.random() < 0.5
+    scale = size / rng.standard_exponential() if fitting else shape / rng.standard_gamma(shape)
+    log_ratio = normal_gain(misfit, variance + usual * before, variance + usual * scale)
+    if surprised:
+        constant = shape * math.log(shape) - math.lgamma(shape)
+        log_ratio += mixture_gain(
+            log_fitting(size, before) - _log_scale_prior(shares, before) - constant,
+            log_fitting(size, scale) - _log_scale_prior(shares, scale) - constant,
+        )
     if accept(log_ratio, OUTLIER, work.tally, rng):
         banded.revise(work.band, work.steps, row, law, 1 / (usual * scale), 0.0)
         work.step_scale[w, signal] = scale

@@ -25,18 +25,19 @@ from bayes_rt.samplers.latent.reports import (
     draw_outlier,
     is_censored,
     log_likelihood,
+    log_outlier_constant,
     log_outlier_prior,
     noise_of,
     variance_of,
 )
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.sums import normal_gain
+from bayes_rt.samplers.latent.surprises import SURPRISE, log_fitting, mixture_gain
 from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
 from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.6
-_SURPRISE = 4.0  # a squared misfit of this many variances calls for a proposal that fits it
 
 
 @compiled
@@ -139,12 +140,15 @@ def _update_bend(bends: Bends, state: State, w: int, work: Workspace, rng: Gener
     rates, (shape, rate) = work.conditional.terms.rate, bends.turn_prior
     unit_rate = rates[w] / state.turn[w]
 
-    surprised = misfit * misfit > _SURPRISE * variance and rng.random() < 0.5
-    pull = unit_rate * abs(misfit) if surprised else 0.0
-    turn, mixing = rng.standard_gamma(shape) / (rate + pull), 0.5 / rng.standard_exponential()
+    pull = unit_rate * abs(misfit) if misfit * misfit > SURPRISE * variance else 0.0
+    turn = rng.standard_gamma(shape) / (rate + pull if pull and rng.random() < 0.5 else rate)
+    mixing = 0.5 / rng.standard_exponential()
     new_precision = mixing * (turn * unit_rate) ** 2
     log_ratio = normal_gain(misfit, variance + 1 / precision, variance + 1 / new_precision)
-    if accept(log_ratio + pull * (turn - state.turn[w]), OUTLIER, work.tally, rng):
+    if pull:
+        lead = shape * math.log1p(pull / rate)
+        log_ratio += mixture_gain(lead - pull * state.turn[w], lead - pull * turn)
+    if accept(log_ratio, OUTLIER, work.tally, rng):
         state.turn[w], work.mixing[w], rates[w] = turn, mixing, turn * unit_rate
         banded.revise(work.band, work.bends, w, law, new_precision, 0.0)
 
@@ -161,13 +165,16 @@ def _update_report(reports: Reports, state: State, n: int, work: Workspace, rng:
     censored, before = is_censored(reports, n), state.outlier[n]
     expected = work.seen[n] + misfit
     gap = max(expected - math.log(reports.least[n]), 0.0) if censored else misfit
-    if gap * gap > _SURPRISE * usual and rng.random() < 0.5:
-        size = gap * gap / (2 * noise_of(reports, state.hyper, n))
-        outlier = size / rng.standard_exponential()
-        log_ratio = log_outlier_prior(reports, outlier) - log_outlier_prior(reports, before)
-        log_ratio += math.log(outlier / before) + size / outlier - size / before
-    else:
-        outlier, log_ratio = draw_outlier(reports, rng), 0.0
+    surprised, log_ratio = gap * gap > SURPRISE * usual, 0.0
+    size = gap * gap / (2 * noise_of(reports, state.hyper, n))
+    fitting = surprised and rng.random() < 0.5
+    outlier = size / rng.standard_exponential() if fitting else draw_outlier(reports, rng)
+    if surprised:
+        constant = log_outlier_constant(reports)
+        log_ratio = mixture_gain(
+            log_fitting(size, before) - log_outlier_prior(reports, before) - constant,
+            log_fitting(size, outlier) - log_outlier_prior(reports, outlier) - constant,
+        )
     own = variance_of(reports, state.hyper, outlier, n)
     if censored:
         log_ratio += log_likelihood(reports, expected, variance + own, n)
