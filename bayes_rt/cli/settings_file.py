@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from bayes_rt.counts.names import quoted
 from bayes_rt.errors import InputError
 
 SettingsFile = Annotated[
@@ -104,6 +103,8 @@ def _check_elsewhere(path: Path, key: str, value: Any, commands: Mapping[str, Pa
 
 def _check_name(path: Path, key: str, known: Any, where: str) -> None:
     if _plain(key) not in known:
+        from bayes_rt.counts.names import quoted
+
         near = difflib.get_close_matches(_plain(key), known, 1)
         advice = f"Did you mean {near[0]}?" if near else "Use the names that --help lists."
         raise InputError(f"{path} has {quoted(key)}, which is no option {where}. {advice}")

@@ -27,7 +27,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
         if len(table) > _MOST_ROWS:
             raise InputError(
                 f"The sheet {name!r} would have {len(table):,} rows, more than a workbook holds. "
-                "Shorten the window, or use --format csv."
+                "Shorten the window, or write the table as CSV."
             )
     file = io.BytesIO()
     as_text = {"strings_to_formulas": False, "strings_to_urls": False}

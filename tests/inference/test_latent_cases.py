@@ -177,7 +177,7 @@ def test_a_line_list_starts_with_its_outbreak_unless_it_starts_busy():
     assert fit.summary().equals(quick_fit(small, first_cases=True).summary())
     assert not quick_fit(small, first_cases=False).notes
     fit = quick_fit(busy)
-    assert "earlier cases are assumed" in fit.notes[0]
+    assert "earlier ones are assumed" in fit.notes[0]
     assert fit.summary()["median"].to_numpy() == pytest.approx(R_of(1.05**7), abs=0.1)
 
 

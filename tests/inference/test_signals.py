@@ -102,7 +102,7 @@ def test_more_testing_is_no_rise(names):
 
 def test_of_two_signals_that_part_either_may_be_right():
     counts, _ = signals(np.ones(len(DAYS)), 4000, np.random.default_rng(2), DOUBLING)
-    fit = fitted(counts[:77], further(counts[:77], "admissions"), draws=600)
+    fit = fitted(counts[:84], further(counts[:84], "admissions"), draws=600)
     assert any("Either may be right" in note for note in fit.notes)
     assert "the signals disagree" in fit.headline()
 

@@ -70,4 +70,4 @@ def test_a_file_of_another_disease_is_warned_of(run, tmp_path, file, title, opti
     page = tmp_path / "journal.html"
     for command in (["fit", "--draws=10"], ["estimate"], ["journal", "--out", page]):
         assert ("--disease influenza" in run(*command, tmp_path / file, *options).err) == warns
-    assert page.read_text("utf-8").count("R rests on a serial interval of mean") == 2
+    assert page.read_text("utf-8").count("R rests on a serial interval, from one case") == 2

@@ -165,6 +165,8 @@ CHANGES = {
     "population": 1e6,
     "seasons": False,
     "prior_only": True,
+    "signals": {"deaths": rt.Signal(daily(np.arange(70) % 5 + 3.0, "deaths"))},
+    "tests": daily(np.arange(70) % 9 + 900.0, "tests"),
 }
 
 
