@@ -17,7 +17,7 @@ from bayes_rt.samplers.chain import STATISTICS, Point, Snapshot
 
 _SWEEPS = (2, 3, 4, 6, 8, 12, 16, 24, 32)  # between two draws, in the first run and each extension
 _FEW_SLOW, _MOST_FOR_FEW = 0.05, 8  # so few of the regions hold up the rest only to so many sweeps
-_TRIAL = 4  # the first run is so many times as long as the trial
+_TRIAL = 4  # the first run is so many times as long as its beginning, the trial
 _MOST_REPEATS = 24
 _ENOUGH_ESS = 900  # a slow region is given the sweeps to reach about so many
 _LAG = 1.5  # but not over so many times the shared variables' ESS
@@ -56,23 +56,23 @@ class PoolRun:
         self._sweeps, self._done = _SWEEPS[0], 0.0
 
     def until_converged(self, cores: int) -> dict[str, Sample]:
-        """By label. A short trial shows which regions need more of each sweep.
+        """By label. The first draws show which regions need more of each sweep.
 
         An extension lengthens the run by a half or a third, and thins it to keep its size.
         """
         tune = TUNE["gibbs"] if self._settings.tune is None else self._settings.tune
         with open_threads(cores) as threads:
+            first = 0
             if self._settings.draws is None:
-                first = self._kept - self._kept // _TRIAL
-                self._advance(threads, tune, first, "a trial run")
+                first = self._kept // _TRIAL
+                self._advance(threads, tune, range(first), "the first quarter")
                 self._share_out(*self._mixing(threads, first), _TRIAL)
-                tune = 0
-            self._advance(threads, tune, 0, "")
+            self._advance(threads, 0 if first else tune, range(first, self._kept), "")
             own, common = self._mixing(threads)
             while self._extends(own, common):
                 first = self._thin(_SWEEPS[_SWEEPS.index(self._sweeps) + 1])
                 longer = f"running {self._sweeps / _SWEEPS[0]:g} times as long"
-                self._advance(threads, 0, first, f"not converged yet: {longer}")
+                self._advance(threads, 0, range(first, self._kept), f"not converged yet: {longer}")
                 own, common = self._mixing(threads)
         regions, shared = assembly.by_region(self._draws)
         return {
@@ -82,20 +82,20 @@ class PoolRun:
             for label, draws in regions.items()
         }
 
-    def _advance(self, threads: Threads, tune: int, first: int, remark: str) -> None:
-        total, self._done = len(self._chains) * (tune + self._kept - first), 0
+    def _advance(self, threads: Threads, tune: int, draws: range, remark: str) -> None:
+        total, self._done = len(self._chains) * (tune + len(draws)), 0
 
-        def report(draws: int) -> None:
-            self._done += draws / total
+        def report(made: int) -> None:
+            self._done += made / total
             self._bar.show(self._done, remark)
 
         rows = range(len(self._chains))
-        threads.map(lambda row: self._sample(row, tune, first, report, threads), rows)
+        threads.map(lambda row: self._sample(row, tune, draws, report, threads), rows)
 
     def _sample(
-        self, row: int, tune: int, first: int, report: Callable[[int], None], threads: Threads
+        self, row: int, tune: int, draws: range, report: Callable[[int], None], threads: Threads
     ) -> None:
-        """Fill one chain's draws from the `first`."""
+        """Fill these of one chain's draws."""
         own = self._chains[row]
         chain = assembly.chain(own.pool, "gibbs", own.start, own.rng)
         if own.snapshot:
@@ -103,7 +103,7 @@ class PoolRun:
         chain.repeats[:] = list(self._repeats.values())
         work = self._sweeps * chain.cost * len(chain.variables["shared_R"])
         batch = max(WORK_A_CALL // work, 1)
-        for start, stop, tuning in ((0, tune, True), (first, self._kept, False)):
+        for start, stop, tuning in ((0, tune, True), (draws.start, draws.stop, False)):
             for done in range(start, stop, batch):
                 if threads.stopped.is_set():
                     return
@@ -131,10 +131,10 @@ class PoolRun:
         return size
 
     def _mixing(
-        self, threads: Threads, first: int = 0
+        self, threads: Threads, stop: int | None = None
     ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
         """Of each region's own variables, and of the shared ones."""
-        regions, shared = assembly.by_region({k: v[:, first:] for k, v in self._draws.items()})
+        regions, shared = assembly.by_region({k: v[:, :stop] for k, v in self._draws.items()})
         *own, common = threads.map(
             lambda draws: measure_mixing(draws, self._members), [*regions.values(), shared]
         )
