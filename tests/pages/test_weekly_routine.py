@@ -88,7 +88,7 @@ def test_every_number_in_the_journal_is_that_of_the_tables(week, visit):
     rows = page.locator("#forecasts tbody tr").all()
     assert len(rows) == ahead["region"].nunique() == 5
     for row in rows:
-        name = row.locator("th").evaluate("cell => cell.firstChild.textContent")
+        name = row.locator("th").evaluate("cell => cell.firstChild.textContent.trim()")
         expected = ahead[ahead["region"] == name][["count_median", "count_lower", "count_upper"]]
         assert (
             numbers(" ".join(row.locator("td").all_inner_texts()))
