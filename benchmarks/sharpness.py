@@ -43,7 +43,7 @@ def true_R(kind, rng):
     if kind == "wave":
         return np.exp(0.3 * np.sin(2 * np.pi * (day / rng.uniform(60, 90) + rng.random())))
     if kind == "walk":
-        return np.exp((rng.normal(0, 0.04, len(day)) * (day >= 0)).cumsum())
+        return np.exp((rng.normal(0, 0.03, len(day)) * (day >= 0)).cumsum())
     before, after = rng.permutation([1.35, 0.8])
     return np.where(day < rng.integers(25, 45), before, after)
 

@@ -1,7 +1,7 @@
 """Arithmetic on short rows, whose length is a multiple of eight.
 
-LLVM does not vectorise loops this short well. So the two that are most of the kernel's work are
-written in blocks of eight, which makes a sweep up to a fifth faster. The rest gain too little.
+LLVM does not vectorise loops this short well. They are most of the kernel's work, so they are
+written in blocks of eight.
 """
 
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import for_range, unpack_tuple
+from numba.core.cgutils import alloca_once_value, for_range, unpack_tuple
 from numba.extending import intrinsic
 
 from bayes_rt.common.arrays import Floats
@@ -19,6 +19,7 @@ T = TypeVar("T")
 Three = tuple[T, T, T]
 LANES = 8
 _BLOCK = ir.VectorType(ir.DoubleType(), LANES)
+_LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
 
 
 def zero_rows(rows: int, least_width: int) -> Floats:
@@ -57,30 +58,30 @@ def add_outer(matrix: Floats, factor: float, row: Floats) -> None:
 @inlined
 def multiply(matrix: Floats, factor: float, row: Floats, product: Floats) -> None:
     """product = factor × row matrix."""
-    clear(product)
-    for index in range(len(matrix)):
-        add_multiple(product, factor * row[index], matrix[index])
+    first = 0
+    while first == 0 or first < len(product):
+        _multiply_block(matrix, row, product, first, factor)
+        first += LANES
 
 
 @inlined
 def dot(row: Floats, other: Floats) -> float:
-    even, odd = 0.0, 0.0  # two sums, so that neither waits for each of the other's steps
-    for pair in range(len(row) // 2):
-        even += row[2 * pair] * other[2 * pair]
-        odd += row[2 * pair + 1] * other[2 * pair + 1]
-    return even + odd
+    total, first = _dot_block(row, other, 0), LANES
+    while first < len(row):
+        total, first = total + _dot_block(row, other, first), first + LANES
+    return total
 
 
 @inlined
 def scale_by(row: Floats, factors: Floats) -> None:
-    for index in range(len(row)):
-        row[index] *= factors[index]
+    for block in range(len(row) // LANES):
+        _scale_block(row, factors, block * LANES)
 
 
 @inlined
 def copy(row: Floats, other: Floats) -> None:
-    for index in range(len(row)):
-        row[index] = other[index]
+    for block in range(len(row) // LANES):
+        _copy_block(row, other, block * LANES)
 
 
 @inlined
@@ -103,7 +104,7 @@ def _load(builder: Any, start: Any, first: Any) -> Any:
 
 def _scaled(builder: Any, block: Any, number: Any) -> Any:
     one = builder.insert_element(_BLOCK(None), number, ir.IntType(32)(0))
-    factors = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+    factors = builder.shuffle_vector(one, one, _LANE_NUMBERS([0] * LANES))
     return builder.fmul(block, factors, flags=["contract"])
 
 
@@ -140,3 +141,57 @@ def _add_outers_block(_: Any, matrix: Any, rows: Any, mask: Any, first: Any, fac
             builder.store(builder.fmul(total, kept), _block_at(builder, array.data, place), align=8)
 
     return types.void(matrix, rows, mask, types.intp, factors), generate
+
+
+@intrinsic
+def _multiply_block(_: Any, matrix: Any, row: Any, product: Any, first: Any, factor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own, weights, result, column, number = arguments
+        array, start = context.make_array(matrix)(context, builder, own), _data(context, builder, row, weights)
+        height, width = unpack_tuple(builder, array.shape)
+        total = alloca_once_value(builder, _BLOCK(None))
+        with for_range(builder, height) as loop:
+            block = _load(builder, array.data, builder.add(builder.mul(loop.index, width), column))
+            added = _scaled(builder, block, builder.load(builder.gep(start, [loop.index])))
+            builder.store(builder.fadd(builder.load(total), added, flags=["contract"]), total)
+        place = _block_at(builder, _data(context, builder, product, result), column)
+        builder.store(_scaled(builder, builder.load(total), number), place, align=8)
+
+    return types.void(matrix, row, product, types.intp, types.float64), generate
+
+
+def _both(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
+    """From two rows and a column: where the first row's block lies, and each row's block."""
+    one, other = (_data(context, builder, signature.args[n], arguments[n]) for n in range(2))
+    column = arguments[2]
+    return _block_at(builder, one, column), _load(builder, one, column), _load(builder, other, column)
+
+
+@intrinsic
+def _dot_block(_: Any, row: Any, other: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        block = builder.fmul(*_both(context, builder, signature, arguments)[1:])
+        for half in (4, 2, 1):
+            upper = _LANE_NUMBERS([(lane + half) % LANES for lane in range(LANES)])
+            block = builder.fadd(block, builder.shuffle_vector(block, block, upper))
+        return builder.extract_element(block, ir.IntType(32)(0))
+
+    return types.float64(row, other, types.intp), generate
+
+
+@intrinsic
+def _scale_block(_: Any, row: Any, factors: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        place, *blocks = _both(context, builder, signature, arguments)
+        builder.store(builder.fmul(*blocks), place, align=8)
+
+    return types.void(row, factors, types.intp), generate
+
+
+@intrinsic
+def _copy_block(_: Any, row: Any, other: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        place, _, block = _both(context, builder, signature, arguments)
+        builder.store(block, place, align=8)
+
+    return types.void(row, other, types.intp), generate

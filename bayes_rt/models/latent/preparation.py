@@ -123,7 +123,8 @@ def draft_of(periods: Periods, request: Request) -> Draft:
     epidemic = with_signals(epidemic, signals, log_tests, span)
     layout = layout_of(epidemic, usable & window[span], seeds)
     predictors.check(ends[layout.modelled], layout.restarts[layout.modelled])
-    smoothing = request.priors.smoothing(SMOOTHING_SHAPE[days], usual_smoothing(days, interval))
+    usual = usual_smoothing(days, interval, float(guess.count[layout.modelled].mean()))
+    smoothing = request.priors.smoothing(SMOOTHING_SHAPE[days], usual)
     lead = _PILOT_HISTORIES * -(-history_needed(interval.daily) // days)
     since = np.arange(len(known)) >= np.argmax(window) - lead
     wider = layout_of(epidemic, usable & since[span], seeds, late)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,14 +15,21 @@ from bayes_rt.models.latent.stretches import with_seeds
 from bayes_rt.renewal.laws import prior_order
 from bayes_rt.samplers.latent import Bends
 
-# By the days in a period. Over days, a long tail lets a calm series be as smooth as it is.
+# By the days in a period. A day's bend is tiny unless R turns at once, so its priors have long tails.
 SMOOTHING_SHAPE = {7: 1.0, 1: 0.5}
-_SMOOTHING_MEAN = {7: 70.0, 1: 600.0}  # for COVID-19
+_SMOOTHING_MEAN = {7: 70.0, 1: 4000.0}  # for COVID-19
+_TURN_PRIOR = {7: (2.0, 2.0), 1: (1.5, 1.5)}
+_DAMPING_PRIOR = {7: (1.0, 1.0), 1: (1.0, 0.5)}
+_MANY_A_DAY = 100.0
 
 
-def usual_smoothing(days: int, interval: SerialInterval) -> float:
-    """λ's mean. The shorter the interval, the further a change in R moves the counts."""
-    return _SMOOTHING_MEAN[days] * math.sqrt(COVID_19.mean / interval.mean)
+def usual_smoothing(days: int, interval: SerialInterval, count: float) -> float:
+    """λ's mean. The shorter the interval, the further a change in R moves the counts.
+
+    A few cases a day could not overturn a prior that holds R as steady as that for many does.
+    """
+    share = np.clip(count / _MANY_A_DAY, 1 / _MANY_A_DAY, 1) if days == 1 else 1.0
+    return _SMOOTHING_MEAN[days] * math.sqrt(share * COVID_19.mean / interval.mean)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +43,11 @@ class Trend:
     bound: float = 30.0  # after a run of zeros nothing else holds it, and R would round to 0
 
     @classmethod
-    def of(cls, restarts: Bools, smoothing: tuple[float, float], interval: SerialInterval) -> Self:
-        return cls(restarts, smoothing, first_sd=min(math.sqrt(interval.mean / COVID_19.mean), 1.0))
+    def of(
+        cls, restarts: Bools, smoothing: tuple[float, float], interval: SerialInterval, days: int
+    ) -> Self:
+        first_sd = min(math.sqrt(interval.mean / COVID_19.mean), 1.0)
+        return cls(restarts, smoothing, _TURN_PRIOR[days], _DAMPING_PRIOR[days], first_sd)
 
     def term(
         self, offset: Any, rate: Any = 1.0, prefix: str = "", own: Own = USUAL, **free: Any
@@ -51,10 +62,10 @@ class Trend:
         rate = rate * declared(
             own, pm.Gamma, f"{prefix}turn_scale", *self.turn_prior, dims=time, **free
         )
-        if self.damping_prior == (1, 1):  # users' programs know this one's transformed name
-            damping = declared(own, pm.Uniform, f"{prefix}damping", 0, 1, **free)
-        else:
-            damping = declared(own, pm.Beta, f"{prefix}damping", *self.damping_prior, **free)
+        # Users' programs know the transformed name that a uniform prior gives it.
+        law = partial(pm.Beta, default_transform=pm.distributions.transforms.Interval(0, 1))
+        usual = (pm.Uniform, 0, 1) if self.damping_prior == (1, 1) else (law, *self.damping_prior)
+        damping = declared(own, usual[0], f"{prefix}damping", *usual[1:], **free)
         return positive_path(
             *(f"{prefix}R", rate, damping, offset),
             signature="(n),(),(n)->(n)",

@@ -31,8 +31,8 @@ VARIABLES = (
 _RETENTION = 0.8  # the share of a deviation that is left after a week
 _FIRST_SHARE = 0.25  # of the trend's sd at a restart, for a deviation's
 _SPREAD_SHAPE = 4.0  # Gamma: a region's λ is within about a factor of two of the usual one
-_SMOOTHER = 2.0  # a deviation's usual λ over the trend's, before the counts are seen
-_SMOOTHEST = 10.0  # however well the regions have agreed so far, one may yet break away
+_SMOOTHER = {7: 2.0, 1: 0.5}  # by days in a period: a deviation's usual λ over the trend's mean
+_SMOOTHEST = 5.0  # times that: however well the regions have agreed so far, one may yet break away
 _LARGEST_SHOCK = 30.0  # to come; its prior has no mean
 
 
@@ -65,7 +65,8 @@ class Shared:
 
     @classmethod
     def of(cls, regions: Sequence[LatentInputs], calendar: Calendar) -> Self:
-        days, trend = regions[0].days, regions[0].trend
+        days = regions[0].days
+        trend = max((own.trend for own in regions), key=lambda own: np.divide(*own.smoothing_prior))
         first, last = min(own.ends[0] for own in regions), max(own.ends[-1] for own in regions)
         ends = pd.date_range(first, last, freq=f"{days}D", unit="ns")
         holidays = Holidays.of(calendar, ends, days)
@@ -75,7 +76,7 @@ class Shared:
             for own in (holidays, *(region.holidays for region in regions))
         )
         mean, sd = taught.groupby(level=0).median().reindex(holidays.kinds).to_numpy(float).T
-        usual = trend.smoothing_prior[0] / trend.smoothing_prior[1]
+        usual = _SMOOTHER[days] * trend.smoothing_prior[0] / trend.smoothing_prior[1]
         return cls(
             ends=ends.to_numpy(),
             trend=replace(trend, restarts=np.arange(len(ends)) == 0),
@@ -84,7 +85,7 @@ class Shared:
             gain=medians(
                 [own.ends for own in regions], [own.renewal.slope_at_guess for own in regions], ends
             ),
-            deviation_prior=(math.log(_SMOOTHER * usual), 1.0),
+            deviation_prior=(math.log(usual), 1.0),
             smoothest=_SMOOTHEST * usual,
         )
 

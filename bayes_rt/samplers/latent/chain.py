@@ -24,7 +24,7 @@ from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import MOVES, Tally
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {"jump": 2, "carry_noise_split": 2, "carry_signals": 3}
+_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {"jump": 2, "carry_noise_split": 2, "carry_signals": 3, "carry_again": 0}
 # Over days a pass costs more, and k and s mix soonest, unless a delay hides the daily chance.
 _DAILY = _WEEKLY | {"carry_chance": 4, "carry_chance_split": 4}
 # Further signals widen the band, so each pass costs several times as much.
@@ -159,7 +159,7 @@ def _padded(target: Target) -> Target:
         bends=with_padding(target.bends),
         renewals=with_padding(target.renewals),
         shares=with_padding(drifting),
-        reports=own._replace(period=own.period + PAD, dump_weight=reports.dump_weight(own)),
+        reports=own._replace(period=own.period + PAD, dump_weight=reports.dump_weight(own), hide_chance=reports.hide_chance(own)),
     )
 
 
@@ -224,9 +224,12 @@ def _workspace(target: Target, hyper: Floats) -> Workspace:
         counts=np.zeros(size),
         mixing=np.zeros(size),
         log_infectiousness=np.zeros(size),
+        chance=np.zeros(size),
         drift=np.zeros(size),
+        renewal_curvature=np.zeros(size),
         implied=np.zeros(size),
         log_expected=np.zeros(len(own.period)),
+        report_curvature=np.zeros(len(own.period)),
         seen=np.log(np.maximum(own.cases, own.least)),
         outliers=np.zeros(len(own.period)),
     )

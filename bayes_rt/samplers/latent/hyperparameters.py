@@ -18,7 +18,7 @@ from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.chain import due
 from bayes_rt.samplers.latent import bends, renewals, shares
-from bayes_rt.samplers.latent.linear import convert
+from bayes_rt.samplers.latent.linear import convert, set_chance
 from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, noise_place, set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import (
@@ -51,6 +51,7 @@ _SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(D
 _BENDS, _RENEWALS, _REPORTS, _STEPS = 1, 2, 4, 8
 _ROWS = (_BENDS, _BENDS, _REPORTS, *[_RENEWALS | _REPORTS] * 3)  # that each direction changes
 _ACCEPTANCE = 0.35
+_AGAIN = 4  # further steps, of λ and ρ in turn
 
 
 @compiled
@@ -63,7 +64,10 @@ def carry(
     work: Workspace,
     rng: Generator,
 ) -> None:
-    """`schedule` has each direction, the coefficients, and the signals. Turns are staggered."""
+    """`schedule` has each direction, the coefficients, the signals, and λ and ρ's further steps.
+
+    Turns are staggered.
+    """
     hyper, band, first, stop = state.hyper, work.band, PAD, len(state.turn) - PAD
     redraws = due(schedule[len(DIRECTIONS)], sweep)
     tried, directions = int(redraws), len(tuning.carry_step)
@@ -83,8 +87,10 @@ def carry(
 
     banded.keep_factor(band, False)
     moved, stale = redraws and len(band.coefficient_slots) > 0, 0  # the rows that are out of date
-    for turn in range(directions):
-        index = turn if forwards else directions - 1 - turn
+    again = _AGAIN * due(schedule[len(DIRECTIONS) + 2], sweep)
+    for turn in range(again + directions):
+        place = turn if forwards else again + directions - 1 - turn
+        index = place - again if place >= again else (_SMOOTHING, _DAMPING)[place % 2]
         if not _is_due(target, schedule, sweep, index):
             continue
         copy_window(hyper, before, 0, len(hyper))
@@ -151,6 +157,12 @@ def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
         hyper[DAMPING] = damping
     elif direction == _NOISE:
         hyper[NOISE] *= factor
+    elif target.reports.hide_chance and direction != _NOISE_SPLIT:
+        hyper[CLUSTERING if direction == _CHANCE else COUNTING] *= factor
+    elif target.reports.hide_chance:
+        size = target.reports.typical_count
+        shrink = (hyper[COUNTING] + size * hyper[NOISE]) / (hyper[COUNTING] + size * hyper[NOISE] * factor)
+        hyper[COUNTING], hyper[NOISE] = hyper[COUNTING] * shrink, hyper[NOISE] * factor * shrink
     elif direction == _CHANCE:
         hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * factor, hyper[COUNTING] * factor
     else:  # a typical report's variance stays as it is
@@ -242,7 +254,7 @@ def _follow(target: Target, state: State, rows: int, work: Workspace) -> None:
         bends.set_rates(target.bends, state, first, stop, work)
         bends.set_rows(target.bends, first, stop, work)
     if rows & _RENEWALS:
-        renewals.set_precisions(target.renewals, state, work)
+        set_chance(target, state, work)
     if rows & _REPORTS:
         set_precisions(target.reports, state, first, stop, work)
     if rows & _STEPS:

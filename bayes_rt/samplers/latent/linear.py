@@ -12,7 +12,7 @@ import math
 from bayes_rt.common.arrays import Floats
 from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import gaussian
-from bayes_rt.samplers.banded import free_until
+from bayes_rt.samplers.banded import free_until, slope
 from bayes_rt.samplers.latent import bends, renewals, reports, shares
 from bayes_rt.samplers.latent.state import LOG_COUNT, TREND, State, Workspace
 from bayes_rt.samplers.latent.sums import exponentiate
@@ -46,6 +46,39 @@ def set_scales(target: Target, state: State, first: int, stop: int, work: Worksp
     shares.set_precisions(target.shares, state, first, stop, work)
     bends.set_rates(target.bends, state, first, stop, work)
     reports.set_precisions(target.reports, state, first, stop, work)
+
+
+@compiled
+def set_chance(target: Target, state: State, work: Workspace) -> None:
+    """All that follows k: the renewals' precisions, the sums' curvature, and the misfits.
+
+    Where a delay hides the chance in the true counts, they scatter about the centre as widely as
+    their prior lets them. The logarithm of every sum then lies above its straight line, and left
+    out, so many errors of one sign would reject each proposal.
+    """
+    own, rows = target.renewals, work.renewals
+    renewals.set_precisions(own, state, work)
+    if not target.reports.hide_chance:
+        return
+    for w in target.periods:
+        curvature = 0.0
+        for lag in range(own.reach[w]):
+            share = (lag == 0) - slope(rows, w, lag) / own.gain[w]
+            curvature += _curvature(share, w - lag, work)
+        rows.misfit[w] -= own.gain[w] * (curvature - work.renewal_curvature[w])
+        work.renewal_curvature[w] = curvature
+    for n, w in enumerate(target.reports.period):
+        curvature = 0.0
+        for lag in range(target.reports.reach[n]):
+            curvature += _curvature(slope(work.reports, n, lag), w - lag, work)
+        work.reports.misfit[n] += curvature - work.report_curvature[n]
+        work.report_curvature[n] = curvature
+
+
+@inlined
+def _curvature(share: float, w: int, work: Workspace) -> float:
+    """What the chance in one true count adds to the mean logarithm of a sum, given its share."""
+    return share * (1 - share) * work.chance[w] / 2
 
 
 @compiled

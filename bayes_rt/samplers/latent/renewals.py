@@ -112,7 +112,7 @@ def set_precisions(renewals: Renewals, state: State, work: Workspace) -> None:
     """The drift follows k too, and the misfits with it."""
     rows = work.renewals
     for w in range(PAD, len(renewals.reach) - PAD):
-        chance = _chance(renewals, state, w)
+        chance = work.chance[w] = _chance(renewals, state, w)
         drift = renewals.drift * chance
         rows.misfit[w] += drift - work.drift[w]
         rows.precision[w], work.drift[w] = 1 / (chance + renewals.fixed_variance[w]), drift
@@ -137,7 +137,8 @@ def compare(renewals: Renewals, centre: Floats, first: int, stop: int, work: Wor
             log_weight, product = log_weight + math.log(product), 1.0
         rest = work.drift[w] - offset(renewals, path, w)
         exact = log_ratio(renewals, path.log_count[w], math.log(total), w) + rest
-        work.implied[w] = log_ratio(renewals, centre[w], work.log_infectiousness[w], w) + rest
+        usual = work.log_infectiousness[w] + work.renewal_curvature[w]
+        work.implied[w] = log_ratio(renewals, centre[w], usual, w) + rest
         work.implied[w] += linear_change(rows, w, renewals.reach[w], path.log_count, centre, w)
         error = work.implied[w] - exact
         log_weight += precision * error * (exact - path.trend[w] + error / 2)

@@ -27,6 +27,8 @@ from bayes_rt.samplers.latent.sums import (
 )
 from bayes_rt.samplers.trend import NOISE
 
+_LEAST_SHOWN = 0.25  # of the true counts' variance, in that of their reports
+
 
 class Reports(NamedTuple):
     """Arrays have a row for each report, in the order of their periods."""
@@ -50,6 +52,7 @@ class Reports(NamedTuple):
     dump_share: float
     typical_count: float  # at which κ and s would add alike to a report's variance
     dump_weight: float = math.nan  # a chain works it out
+    hide_chance: bool = False  # and this: whether a delay averages away the true counts' own chance
 
 
 def pattern(reports: Reports, signals: int) -> Pattern:
@@ -57,6 +60,11 @@ def pattern(reports: Reports, signals: int) -> Pattern:
     shares = present & (reports.signal[:, None] == np.arange(signals))
     lags = np.c_[reports.reach, np.zeros_like(reports.reach), shares]
     return Pattern(reports.period, lags, reports.design * present)
+
+
+def hide_chance(reports: Reports) -> bool:
+    shares = reports.shares[reports.reach > 0]
+    return bool((shares**2).sum() < _LEAST_SHOWN * (shares.sum(axis=1) ** 2).sum())
 
 
 def dump_weight(reports: Reports) -> float:
@@ -180,7 +188,8 @@ def compare(
     path, rows, log_ratio = work.path, work.reports, 0.0
     for n in range(work.first_report[first], work.first_report[stop]):
         reach = reports.reach[n]
-        misfit = work.log_expected[n] + log_factor(reports, path, n) - work.seen[n]
+        misfit = work.log_expected[n] + work.report_curvature[n] - work.seen[n]
+        misfit += log_factor(reports, path, n)
         misfit += linear_change(rows, n, reach, path.log_count, centre, reports.period[n])
         if set_misfits:
             rows.misfit[n] = misfit

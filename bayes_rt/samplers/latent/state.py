@@ -75,10 +75,13 @@ class Workspace(NamedTuple):
     counts: Floats  # X
     mixing: Floats  # t, which makes each bend normal
     log_infectiousness: Floats  # at the centre
+    chance: Floats  # σ²
     drift: Floats  # how far below ln RΦ the mean of x lies
+    renewal_curvature: Floats  # what the linearised ln Φ adds for the scatter of x
     implied: Floats  # the trend at which the renewal would have no misfit
     # By report.
     log_expected: Floats  # at the centre, with no factor
+    report_curvature: Floats  # and what is added to it for the scatter of x
     seen: Floats  # ln Z, drawn where it is censored
     outliers: Floats  # the proposed ω
 

@@ -12,7 +12,7 @@ from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import renewals, reports, shares
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk
 from bayes_rt.samplers.latent.jumps import LONGEST_JUMP, jump_windows
-from bayes_rt.samplers.latent.linear import linearise, set_scales
+from bayes_rt.samplers.latent.linear import linearise, set_chance, set_scales
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import confirm, is_held
 from bayes_rt.samplers.latent.target import Target, log_density
@@ -20,7 +20,7 @@ from bayes_rt.samplers.latent.windows import move_windows
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.trend import PAD, SMOOTHING, copy_window, draw_smoothing, draw_turns
 
-PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients", "carry_signals")
+PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients", "carry_signals", "carry_again")
 _JUMP, _WALK, _CONJUGATE, _WINDOWS, _CARRY = range(5)
 
 
@@ -47,7 +47,7 @@ def sweep_once(
     rng: Generator,
 ) -> None:
     trend, hyper = state.path.trend, state.hyper
-    renewals.set_precisions(target.renewals, state, work)
+    set_chance(target, state, work)
     if due(schedule[_JUMP], sweep):
         jump_windows(target, state, 1 + sweep // schedule[_JUMP] % LONGEST_JUMP, work, rng)
     if due(schedule[_WALK], sweep):

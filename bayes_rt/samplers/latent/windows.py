@@ -30,7 +30,7 @@ from bayes_rt.samplers.latent.reports import (
     noise_of,
     variance_of,
 )
-from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
+from bayes_rt.samplers.latent.state import CLUSTERING, State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.sums import normal_gain
 from bayes_rt.samplers.latent.surprises import SURPRISE, log_fitting, mixture_gain
 from bayes_rt.samplers.latent.target import Target
@@ -38,21 +38,27 @@ from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
 from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.6
+_LEAST_REACH, _MOST_REACH = 1.0, 100.0  # at the prior's median k; the most is in whole spans
 
 
 @compiled
 def move_windows(
     target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator
 ) -> None:
-    """One pass. Windows are tuned to be short where the linearised model is poor."""
+    """One pass. Windows are tuned to be short where the linearised model is poor.
+
+    Its error grows with the chance in the true counts, so they also shorten as k rises.
+    """
     first, size = PAD, len(state.turn)
+    scale = math.exp(target.renewals.clustering_prior[0]) / state.hyper[CLUSTERING]
     while first < size - PAD:
-        stop = min(first + 1 + int(2 * rng.random() * tuning.reach[first]), size - PAD)
+        reach = min(max(tuning.reach[first] * scale, 2.0), 4.0 * size)
+        stop = min(first + 1 + int(2 * rng.random() * reach), size - PAD)
         accepted = _move(target, state, Window(first, stop, rng.random() < 0.5), tuning, work, rng)
         if tuning.gain[0] > 0:
             factor = adaptation(tuning.gain, accepted, _ACCEPTANCE)
             for w in range(first, stop):
-                tuning.reach[w] = min(max(tuning.reach[w] * factor, 2.0), 4.0 * size)
+                tuning.reach[w] = min(max(tuning.reach[w] * factor, _LEAST_REACH), _MOST_REACH * size)
         first = stop
 
 

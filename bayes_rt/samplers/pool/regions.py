@@ -12,7 +12,7 @@ from bayes_rt.compiling.simd import add_multiple, clear
 from bayes_rt.samplers.banded import add_to_sum, slope, slot_of
 from bayes_rt.samplers.gaussian import bend_of, bend_weights, prior_energy, row_precision
 from bayes_rt.samplers.latent import bends, renewals, reports
-from bayes_rt.samplers.latent.linear import set_counts, set_scales
+from bayes_rt.samplers.latent.linear import set_chance, set_counts, set_scales
 from bayes_rt.samplers.latent.sums import predictor, weighted_sum
 from bayes_rt.samplers.pool.state import (
     SHARED_TREND,
@@ -52,7 +52,7 @@ def _mean_shock(shock: Floats, last: int, periods: int) -> float:
 @compiled
 def refresh(region: Region) -> None:
     """Every rate and precision, which the region's own moves may have left stale."""
-    renewals.set_precisions(region.target.renewals, region.state, region.work)
+    set_chance(region.target, region.state, region.work)
     set_scales(region.target, region.state, PAD, len(region.link.step) - PAD, region.work)
 
 
