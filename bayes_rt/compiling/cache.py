@@ -60,7 +60,11 @@ class Cache(NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        name, code = self._name(signature, result.target_context), dumps(result._reduce())
+        # The last item would import every module of Numba's that the code came from, for nothing.
+        name, code = (
+            self._name(signature, result.target_context),
+            dumps((*result._reduce()[:-1], ())),
+        )
         for folder in folders():
             with suppress(WriteError):
                 with written_atomically(folder / name) as draft:

@@ -147,7 +147,10 @@ def _add_outers_block(_: Any, matrix: Any, rows: Any, mask: Any, first: Any, fac
 def _multiply_block(_: Any, matrix: Any, row: Any, product: Any, first: Any, factor: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         own, weights, result, column, number = arguments
-        array, start = context.make_array(matrix)(context, builder, own), _data(context, builder, row, weights)
+        array, start = (
+            context.make_array(matrix)(context, builder, own),
+            _data(context, builder, row, weights),
+        )
         height, width = unpack_tuple(builder, array.shape)
         total = alloca_once_value(builder, _BLOCK(None))
         with for_range(builder, height) as loop:
@@ -164,7 +167,11 @@ def _both(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[A
     """From two rows and a column: where the first row's block lies, and each row's block."""
     one, other = (_data(context, builder, signature.args[n], arguments[n]) for n in range(2))
     column = arguments[2]
-    return _block_at(builder, one, column), _load(builder, one, column), _load(builder, other, column)
+    return (
+        _block_at(builder, one, column),
+        _load(builder, one, column),
+        _load(builder, other, column),
+    )
 
 
 @intrinsic

@@ -11,10 +11,14 @@ def sources_of(module: Path, package: Path) -> list[Path]:
     found = [module]
     for file in found:
         for name in _imported(file.read_text("utf-8"), package.name):
-            path = package.parent.joinpath(*name.split("."))
-            candidates = path.with_suffix(".py"), path / "__init__.py"
-            found += [each for each in candidates if each not in found and each.is_file()]
+            found += [each for each in _files_of(name, package) if each not in found]
     return found
+
+
+@cache
+def _files_of(name: str, package: Path) -> list[Path]:
+    path = package.parent.joinpath(*name.split("."))
+    return list(filter(Path.is_file, (path.with_suffix(".py"), path / "__init__.py")))
 
 
 @cache

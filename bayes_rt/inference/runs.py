@@ -9,6 +9,7 @@ from typing import Protocol, cast
 import numpy as np
 import pandas as pd
 
+from bayes_rt.common.arrays import Floats
 from bayes_rt.inference.progress import Bar
 from bayes_rt.inference.threads import Threads
 from bayes_rt.models import MODELS, Draws, Inputs, Model
@@ -89,11 +90,10 @@ def sample_until_converged(
             for name, value in settings.priors.fixed.items():
                 draws[name][...] = value  # the kernel holds some only to within 10⁻⁴
             return Sample(draws, statistics, mixing, sweeps)
-        sweeps = math.ceil(usual * length * factor)
-        more = int(kept * usual * length * (factor - 1) / sweeps)
+        sweeps, more = extension(kept, usual * length, factor)
         length *= factor
         draws, statistics = (
-            _join([thinned(old, kept - more), new], axis=1)
+            _join([{name: thinned(own, kept - more) for name, own in old.items()}, new], axis=1)
             for old, new in zip((draws, statistics), sample(0, more, sweeps), strict=True)
         )
 
@@ -103,12 +103,18 @@ def shortfall(mixing: pd.DataFrame) -> float:
     return float(np.clip(np.nan_to_num(_MARGIN * times_short(mixing), nan=2), _LEAST_EXTENSION, 2))
 
 
-def thinned(draws: Draws, size: int) -> Draws:
-    """So many of each chain's, evenly spaced and ending with the last."""
-    return {
-        name: values[:, np.arange(1, size + 1) * values.shape[1] // size - 1]
-        for name, values in draws.items()
-    }
+def extension(kept: int, spacing: float, factor: float) -> tuple[int, int]:
+    """The sweeps between the new draws, and their number, that make a run so many times as long.
+
+    `spacing` is the mean number of sweeps between the draws so far.
+    """
+    sweeps = math.ceil(spacing * factor)
+    return sweeps, int(kept * spacing * (factor - 1) / sweeps)
+
+
+def thinned(values: Floats, size: int) -> Floats:
+    """So many of each chain's draws, evenly spaced and ending with the last."""
+    return values[:, np.arange(1, size + 1) * values.shape[1] // size - 1]
 
 
 def sample_prior(

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from bayes_rt.inference.progress import Bar
-from bayes_rt.inference.runs import TUNE, WORK_A_CALL, Sample, kept_draws
+from bayes_rt.inference.runs import (
+    TUNE,
+    WORK_A_CALL,
+    Sample,
+    extension,
+    kept_draws,
+    shortfall,
+    thinned,
+)
 from bayes_rt.inference.threads import Threads, open_threads
 from bayes_rt.models import Draws
 from bayes_rt.models.pool import assembly
@@ -15,8 +23,9 @@ from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mix
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.samplers.chain import STATISTICS, Point, Snapshot
 
-_SWEEPS = (2, 3, 4, 6, 8, 12, 16, 24, 32)  # between two draws, in the first run and each extension
-_FEW_SLOW, _MOST_FOR_FEW = 0.05, 8  # so few of the regions hold up the rest only to so many sweeps
+_SWEEPS, _LONGEST = 2, 16.0  # between two draws at first; and how many times as long a run may grow
+_FEW_SLOW, _LONGEST_FOR_FEW = 0.05, 4.0  # so few of the regions hold up the rest only so long
+_MOST_EXTENSION = 1.5  # slow regions get more of each sweep too
 _TRIAL = 4  # the first run is so many times as long as its beginning, the trial
 _MOST_REPEATS = 24
 _ENOUGH_ESS = 900  # a slow region is given the sweeps to reach about so many
@@ -53,12 +62,12 @@ class PoolRun:
         self._repeats = dict.fromkeys(pools[0], 1)
         self._draws: Draws = {}
         self._statistics: Draws = {}
-        self._sweeps, self._done = _SWEEPS[0], 0.0
+        self._sweeps, self._length, self._done = _SWEEPS, 1.0, 0.0
 
     def until_converged(self, cores: int) -> dict[str, Sample]:
         """By label. The first draws show which regions need more of each sweep.
 
-        An extension lengthens the run by a half or a third, and thins it to keep its size.
+        An extension lengthens the run by what it falls short, and thins it to keep its size.
         """
         tune = TUNE["gibbs"] if self._settings.tune is None else self._settings.tune
         with open_threads(cores) as threads:
@@ -70,8 +79,9 @@ class PoolRun:
             self._advance(threads, 0 if first else tune, range(first, self._kept), "")
             own, common = self._mixing(threads)
             while self._extends(own, common):
-                first = self._thin(_SWEEPS[_SWEEPS.index(self._sweeps) + 1])
-                longer = f"running {self._sweeps / _SWEEPS[0]:g} times as long"
+                factor = min(shortfall(pd.concat([*own.values(), common])), _MOST_EXTENSION)
+                first = self._make_room(factor)
+                longer = f"running {self._length:.3g} times as long"
                 self._advance(threads, 0, range(first, self._kept), f"not converged yet: {longer}")
                 own, common = self._mixing(threads)
         regions, shared = assembly.by_region(self._draws)
@@ -122,12 +132,12 @@ class PoolRun:
                 kept[name] = np.empty((len(self._chains), self._kept, *values.shape[1:]))
             kept[name][row, first : first + len(values)] = values
 
-    def _thin(self, sweeps: int) -> int:
-        """Keep draws that are about so many sweeps apart, in place, and say how many that is."""
-        size, self._sweeps = self._kept * self._sweeps // sweeps, sweeps
-        kept = np.arange(1, size + 1) * self._kept // size - 1
+    def _make_room(self, factor: float) -> int:
+        """Thin the draws in place for a run so many times as long, and say how many are left."""
+        self._sweeps, more = extension(self._kept, _SWEEPS * self._length, factor)
+        self._length, size = self._length * factor, self._kept - more
         for values in (*self._draws.values(), *self._statistics.values()):
-            values[:, :size] = values[:, kept]
+            values[:, :size] = thinned(values, size)
         return size
 
     def _mixing(
@@ -146,7 +156,7 @@ class PoolRun:
         if self._settings.draws is not None or (few and not slow):
             return False
         self._share_out({label: regions[label] for label in slow}, shared, 1)
-        return self._sweeps < (_MOST_FOR_FEW if few else _SWEEPS[-1])
+        return self._length < (_LONGEST_FOR_FEW if few else _LONGEST)
 
     def _share_out(
         self, regions: Mapping[str, pd.DataFrame], shared: pd.DataFrame, longer: int

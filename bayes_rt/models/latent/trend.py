@@ -15,7 +15,7 @@ from bayes_rt.models.latent.stretches import with_seeds
 from bayes_rt.renewal.laws import prior_order
 from bayes_rt.samplers.latent import Bends
 
-# By the days in a period. A day's bend is tiny unless R turns at once, so its priors have long tails.
+# By the days in a period. A day's bend is tiny unless R turns at once, so it needs long tails.
 SMOOTHING_SHAPE = {7: 1.0, 1: 0.5}
 _SMOOTHING_MEAN = {7: 70.0, 1: 4000.0}  # for COVID-19
 _TURN_PRIOR = {7: (2.0, 2.0), 1: (1.5, 1.5)}

@@ -24,9 +24,14 @@ from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import MOVES, Tally
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {"jump": 2, "carry_noise_split": 2, "carry_signals": 3, "carry_again": 0}
-# Over days a pass costs more, and k and s mix soonest, unless a delay hides the daily chance.
-_DAILY = _WEEKLY | {"carry_chance": 4, "carry_chance_split": 4}
+_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
+    "jump": 2,
+    "carry_noise_split": 2,
+    "carry_signals": 3,
+    "carry_again": 0,
+}
+# Over days, k and s mix soonest, and λ and ρ last, unless a delay hides the daily chance.
+_DAILY = _WEEKLY | {"carry_chance": 2, "carry_chance_split": 4, "carry_again": 1}
 # Further signals widen the band, so each pass costs several times as much.
 _WITH_SIGNALS = _WEEKLY | dict.fromkeys(("carry_smoothing", "carry_noise", "carry_chance"), 2)
 _WITH_SIGNALS |= {"carry_chance_split": 2, "carry_noise_split": 3}
@@ -159,7 +164,11 @@ def _padded(target: Target) -> Target:
         bends=with_padding(target.bends),
         renewals=with_padding(target.renewals),
         shares=with_padding(drifting),
-        reports=own._replace(period=own.period + PAD, dump_weight=reports.dump_weight(own), hide_chance=reports.hide_chance(own)),
+        reports=own._replace(
+            period=own.period + PAD,
+            dump_weight=reports.dump_weight(own),
+            hide_chance=reports.hide_chance(own),
+        ),
     )
 
 

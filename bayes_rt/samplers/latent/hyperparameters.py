@@ -17,7 +17,7 @@ from bayes_rt.compiling import compiled, inlined
 from bayes_rt.samplers import banded
 from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.chain import due
-from bayes_rt.samplers.latent import bends, renewals, shares
+from bayes_rt.samplers.latent import bends, shares
 from bayes_rt.samplers.latent.linear import convert, set_chance
 from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, noise_place, set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
@@ -161,7 +161,9 @@ def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
         hyper[CLUSTERING if direction == _CHANCE else COUNTING] *= factor
     elif target.reports.hide_chance:
         size = target.reports.typical_count
-        shrink = (hyper[COUNTING] + size * hyper[NOISE]) / (hyper[COUNTING] + size * hyper[NOISE] * factor)
+        shrink = (hyper[COUNTING] + size * hyper[NOISE]) / (
+            hyper[COUNTING] + size * hyper[NOISE] * factor
+        )
         hyper[COUNTING], hyper[NOISE] = hyper[COUNTING] * shrink, hyper[NOISE] * factor * shrink
     elif direction == _CHANCE:
         hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * factor, hyper[COUNTING] * factor

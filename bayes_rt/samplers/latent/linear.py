@@ -77,8 +77,11 @@ def set_chance(target: Target, state: State, work: Workspace) -> None:
 
 @inlined
 def _curvature(share: float, w: int, work: Workspace) -> float:
-    """What the chance in one true count adds to the mean logarithm of a sum, given its share."""
-    return share * (1 - share) * work.chance[w] / 2
+    """What the chance in one true count adds to the mean logarithm of a sum, given its share.
+
+    The larger σ² is, the less of it the reports leave free.
+    """
+    return share * (1 - share) * work.chance[w] / (2 + 2 * work.chance[w])
 
 
 @compiled

@@ -20,7 +20,16 @@ from bayes_rt.samplers.latent.windows import move_windows
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.trend import PAD, SMOOTHING, copy_window, draw_smoothing, draw_turns
 
-PARTS = ("jump", "walk", "conjugate", "window", *DIRECTIONS, "carry_coefficients", "carry_signals", "carry_again")
+PARTS = (
+    "jump",
+    "walk",
+    "conjugate",
+    "window",
+    *DIRECTIONS,
+    "carry_coefficients",
+    "carry_signals",
+    "carry_again",
+)
 _JUMP, _WALK, _CONJUGATE, _WINDOWS, _CARRY = range(5)
 
 

@@ -58,7 +58,9 @@ def move_windows(
         if tuning.gain[0] > 0:
             factor = adaptation(tuning.gain, accepted, _ACCEPTANCE)
             for w in range(first, stop):
-                tuning.reach[w] = min(max(tuning.reach[w] * factor, _LEAST_REACH), _MOST_REACH * size)
+                tuning.reach[w] = min(
+                    max(tuning.reach[w] * factor, _LEAST_REACH), _MOST_REACH * size
+                )
         first = stop
 
 

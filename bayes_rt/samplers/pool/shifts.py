@@ -42,7 +42,8 @@ from bayes_rt.samplers.trend import (
 )
 
 # A deviation is stiff against a quick change and loose against a slow one, so each has its turn.
-_LOOSENESS = (30.0, 1e12, 500.0, 8000.0)
+# Stiff ones move the shared trend furthest.
+_LOOSENESS = (2.0, 20.0, 2.0, 200.0)
 _LEAST_ROUNDS, _SHARE_OF_SCANS, _HYPER_STEPS = 2, 0.75, 3
 _ACCEPTANCE = 0.35
 
