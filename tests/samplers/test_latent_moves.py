@@ -160,6 +160,14 @@ def test_each_move_keeps_the_posterior(name, move):
     assert errors_from(np.array(draws), *moments(name)) < ERRORS + 0.5  # its error is a t's
 
 
+@pytest.mark.parametrize("move", ["windows", "carry"])
+@pytest.mark.slow
+def test_so_do_the_moves_for_a_delay_that_hides_chance(move, monkeypatch):
+    monkeypatch.setattr("bayes_rt.samplers.latent.reports.hides_chance", lambda reports: True)
+    monkeypatch.setitem(SCHEDULES, move, SCHEDULES[move] | {"carry_again": 2})
+    test_each_move_keeps_the_posterior("zeros, a seed and a long report", move)
+
+
 def test_nothing_adapts_once_tuning_has_ended():
     chain = chains_of(next(iter(TARGETS.values())), dict.fromkeys(LatentChain.parts, 1))[0]
 

@@ -167,7 +167,7 @@ def _padded(target: Target) -> Target:
         reports=own._replace(
             period=own.period + PAD,
             dump_weight=reports.dump_weight(own),
-            hide_chance=reports.hide_chance(own),
+            hides_chance=reports.hides_chance(own),
         ),
     )
 

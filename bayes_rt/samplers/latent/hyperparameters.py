@@ -157,9 +157,9 @@ def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
         hyper[DAMPING] = damping
     elif direction == _NOISE:
         hyper[NOISE] *= factor
-    elif target.reports.hide_chance and direction != _NOISE_SPLIT:
+    elif target.reports.hides_chance and direction != _NOISE_SPLIT:
         hyper[CLUSTERING if direction == _CHANCE else COUNTING] *= factor
-    elif target.reports.hide_chance:
+    elif target.reports.hides_chance:
         size = target.reports.typical_count
         shrink = (hyper[COUNTING] + size * hyper[NOISE]) / (
             hyper[COUNTING] + size * hyper[NOISE] * factor

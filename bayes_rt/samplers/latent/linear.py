@@ -58,7 +58,7 @@ def set_chance(target: Target, state: State, work: Workspace) -> None:
     """
     own, rows = target.renewals, work.renewals
     renewals.set_precisions(own, state, work)
-    if not target.reports.hide_chance:
+    if not target.reports.hides_chance:
         return
     for w in target.periods:
         curvature = 0.0

@@ -52,7 +52,9 @@ class Reports(NamedTuple):
     dump_share: float
     typical_count: float  # at which κ and s would add alike to a report's variance
     dump_weight: float = math.nan  # a chain works it out
-    hide_chance: bool = False  # and this: whether a delay averages away the true counts' own chance
+    hides_chance: bool = (
+        False  # and this: whether a delay averages away the true counts' own chance
+    )
 
 
 def pattern(reports: Reports, signals: int) -> Pattern:
@@ -62,9 +64,10 @@ def pattern(reports: Reports, signals: int) -> Pattern:
     return Pattern(reports.period, lags, reports.design * present)
 
 
-def hide_chance(reports: Reports) -> bool:
+def hides_chance(reports: Reports) -> bool:
     shares = reports.shares[reports.reach > 0]
-    return bool((shares**2).sum() < _LEAST_SHOWN * (shares.sum(axis=1) ** 2).sum())
+    hidden = (shares**2).sum(axis=1) < _LEAST_SHOWN * shares.sum(axis=1) ** 2
+    return bool(2 * hidden.sum() > len(hidden))
 
 
 def dump_weight(reports: Reports) -> float:

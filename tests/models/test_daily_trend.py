@@ -1,0 +1,53 @@
+"""A fit by day: as smooth as a calm series allows, and quick to turn."""
+
+import numpy as np
+import pytest
+
+import bayes_rt as rt
+from bayes_rt.synthetic import coverage, interval_score
+from tests.helpers import daily, epidemic, quick_fit
+
+pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
+DELAY = rt.Delay.gamma(6, 3)
+SHORT = {"period": "day", "chains": 2, "draws": 200}
+
+
+def reported(R, rng, level=200):
+    """The last 70 days, counted after the delay, with 20% noise."""
+    cases = np.asarray(epidemic(R, rng, level), float)
+    counted = np.convolve(cases, DELAY.daily)[len(cases) - 70 : len(cases)]
+    return daily(rng.poisson(counted * rng.gamma(25, 1 / 25, 70)))
+
+
+def test_few_cases_get_a_looser_prior():
+    def median(count):
+        fit = quick_fit(daily([count] * 42), period="day", draws=10, tune=0)
+        return fit.priors.loc["smoothing", "median"]
+
+    assert median(3000) == median(300)
+    assert median(4) / median(300) == pytest.approx(0.2, rel=0.15)
+
+
+def test_the_damping_keeps_its_released_transformed_name():
+    model = quick_fit(daily([50] * 21), period="day", draws=10, tune=0).model
+    assert "damping_interval__" in model.initial_point()
+
+
+def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():
+    """Without the sums' curvature, the carried path is rejected about three times as often."""
+    counts = reported(np.ones(95), np.random.default_rng(0))
+    fit = quick_fit(counts, delay=DELAY, priors={"clustering": 10.0}, **SHORT)
+    assert fit.idata.sample_stats["accept_carry"].mean() > 0.92
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("before", "after", "most"), [(1.0, 1.0, 0.2), (1.35, 0.8, 0.55)])
+def test_calm_series_are_sharp_and_steps_are_covered(before, after, most):
+    rng, R, ends = np.random.default_rng(1), np.where(np.arange(95) < 55, before, after), []
+    for _ in range(8):
+        counts = reported(R, rng, 200 / before**4)
+        table = quick_fit(counts, delay=DELAY, **SHORT).summary().set_index("end")
+        ends.append(np.c_[R[-56:], table.loc[counts.index[-56:], ["lower", "upper"]]])
+    ends = np.concatenate(ends).astype(float).T
+    assert coverage(*ends) > 0.9
+    assert interval_score(*ends) < most
