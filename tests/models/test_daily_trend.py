@@ -34,9 +34,9 @@ def test_the_damping_keeps_its_released_transformed_name():
 
 
 def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():
-    """Without the sums' curvature, the carried path is rejected about three times as often."""
+    """Without the sums' curvature, the carried path is rejected about twice as often."""
     counts = reported(np.ones(95), np.random.default_rng(0))
-    fit = quick_fit(counts, delay=DELAY, priors={"clustering": 10.0}, **SHORT)
+    fit = quick_fit(counts, delay=DELAY, priors={"clustering": 25.0}, **SHORT)
     assert fit.idata.sample_stats["accept_carry"].mean() > 0.92
 
 

@@ -62,10 +62,11 @@ class Trend:
         rate = rate * declared(
             own, pm.Gamma, f"{prefix}turn_scale", *self.turn_prior, dims=time, **free
         )
-        # Users' programs know the transformed name that a uniform prior gives it.
-        law = partial(pm.Beta, default_transform=pm.distributions.transforms.Interval(0, 1))
-        usual = (pm.Uniform, 0, 1) if self.damping_prior == (1, 1) else (law, *self.damping_prior)
-        damping = declared(own, usual[0], f"{prefix}damping", *usual[1:], **free)
+        if self.damping_prior == (1, 1):
+            damping = declared(own, pm.Uniform, f"{prefix}damping", 0, 1, **free)
+        else:  # users' programs know the transformed name that a uniform prior gives it
+            beta = partial(pm.Beta, default_transform=pm.distributions.transforms.Interval(0, 1))
+            damping = declared(own, beta, f"{prefix}damping", *self.damping_prior, **free)
         return positive_path(
             *(f"{prefix}R", rate, damping, offset),
             signature="(n),(),(n)->(n)",

@@ -159,20 +159,16 @@ def _step(target: Target, hyper: Floats, direction: int, step: float) -> None:
         hyper[NOISE] *= factor
     elif target.reports.hides_chance and direction != _NOISE_SPLIT:
         hyper[CLUSTERING if direction == _CHANCE else COUNTING] *= factor
-    elif target.reports.hides_chance:
-        size = target.reports.typical_count
-        shrink = (hyper[COUNTING] + size * hyper[NOISE]) / (
-            hyper[COUNTING] + size * hyper[NOISE] * factor
-        )
-        hyper[COUNTING], hyper[NOISE] = hyper[COUNTING] * shrink, hyper[NOISE] * factor * shrink
     elif direction == _CHANCE:
         hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * factor, hyper[COUNTING] * factor
     else:  # a typical report's variance stays as it is
         size = target.reports.typical_count if direction == _NOISE_SPLIT else 0.0
-        total = hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE]
+        shown = not target.reports.hides_chance
+        total = shown * hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE]
         hyper[NOISE if direction == _NOISE_SPLIT else COUNTING] *= factor
-        shrink = total / (hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE])
-        hyper[CLUSTERING], hyper[COUNTING] = hyper[CLUSTERING] * shrink, hyper[COUNTING] * shrink
+        shrink = total / (shown * hyper[CLUSTERING] + hyper[COUNTING] + size * hyper[NOISE])
+        hyper[CLUSTERING] *= shrink if shown else 1.0
+        hyper[COUNTING] *= shrink
         hyper[NOISE] *= shrink if direction == _NOISE_SPLIT else 1.0
 
 

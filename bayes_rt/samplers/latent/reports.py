@@ -51,10 +51,9 @@ class Reports(NamedTuple):
     dump_prior: tuple[float, float]  # InverseGamma, the other part of ω's prior
     dump_share: float
     typical_count: float  # at which κ and s would add alike to a report's variance
-    dump_weight: float = math.nan  # a chain works it out
-    hides_chance: bool = (
-        False  # and this: whether a delay averages away the true counts' own chance
-    )
+    # A chain works these out.
+    dump_weight: float = math.nan
+    hides_chance: bool = False
 
 
 def pattern(reports: Reports, signals: int) -> Pattern:
@@ -65,6 +64,7 @@ def pattern(reports: Reports, signals: int) -> Pattern:
 
 
 def hides_chance(reports: Reports) -> bool:
+    """Whether most reports sum so many true counts that their chance averages away."""
     shares = reports.shares[reports.reach > 0]
     hidden = (shares**2).sum(axis=1) < _LEAST_SHOWN * shares.sum(axis=1) ** 2
     return bool(2 * hidden.sum() > len(hidden))

@@ -38,7 +38,7 @@ from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
 from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.6
-_LEAST_REACH, _MOST_REACH = 1.0, 100.0  # at the prior's median k; the most is in whole spans
+_MOST_REACH = 100.0  # times all the periods, so that a window can take them all at a high k too
 
 
 @compiled
@@ -58,9 +58,7 @@ def move_windows(
         if tuning.gain[0] > 0:
             factor = adaptation(tuning.gain, accepted, _ACCEPTANCE)
             for w in range(first, stop):
-                tuning.reach[w] = min(
-                    max(tuning.reach[w] * factor, _LEAST_REACH), _MOST_REACH * size
-                )
+                tuning.reach[w] = min(max(tuning.reach[w] * factor, 1.0), _MOST_REACH * size)
         first = stop
 
 
