@@ -22,7 +22,7 @@ TUNE = {"gibbs": 150, "pgdual": 1000, "nuts": 1000}
 _MOST_DOUBLINGS = {"gibbs": 6, "pgdual": 4, "nuts": 2}
 _MOST_WORK = {"gibbs": 150_000_000, "pgdual": 4_000_000_000, "nuts": 4_000_000}
 _JUDGED_FROM, _STUCK_ESS = 8, 50  # so few after so many times as long: the chains are stuck apart
-_MARGIN, _LEAST_EXTENSION = 1.2, 1.25
+_MARGIN, LEAST_EXTENSION = 1.2, 1.25
 WORK_A_CALL = 200_000  # compiled code cannot be interrupted, so it returns often
 
 Report = Callable[[float], None]
@@ -83,7 +83,7 @@ def sample_until_converged(
         stuck = length >= _JUDGED_FROM and least_ess(mixing) < _STUCK_ESS
         ended = (
             settings.draws is not None
-            or factor < _LEAST_EXTENSION
+            or factor < LEAST_EXTENSION
             or factor * length > longest + 1e-9
         )
         if ended or stuck or has_converged(mixing):
@@ -100,7 +100,7 @@ def sample_until_converged(
 
 def shortfall(mixing: pd.DataFrame) -> float:
     """How many times as long a run should be. A large shortfall is too rough to trust."""
-    return float(np.clip(np.nan_to_num(_MARGIN * times_short(mixing), nan=2), _LEAST_EXTENSION, 2))
+    return float(np.clip(np.nan_to_num(_MARGIN * times_short(mixing), nan=2), LEAST_EXTENSION, 2))
 
 
 def extension(kept: int, spacing: float, factor: float) -> tuple[int, int]:

@@ -166,11 +166,11 @@ def test_weekly_intervals_cover_on_a_slice_of_the_scenarios(shared, model):
 @pytest.mark.slow
 def test_daily_intervals_cover(model):
     tables = []
-    for seed, path in enumerate(["wave", "steps", "walk"] * 2):
+    for seed, path in enumerate(["wave", "steps", "walk"] * 6):
         epidemic = scenario(path, cases=100, period="day", weeks=14, seed=seed)
         fit = quick_fit(epidemic["count"], model=model, period="day", chains=2, draws=300)
         tables.append(fit.summary().assign(truth=epidemic["true_R"].to_numpy()))
-    # Errors run in stretches, so over six series the standard error is near 0.025.
+    # One series' coverage has an sd of 0.1, so over 18 the standard error is near 0.025.
     assert scored(tables)[0] >= 0.95 - 3 * 0.025
 
 

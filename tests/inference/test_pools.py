@@ -351,7 +351,7 @@ def test_one_slow_region_holds_up_the_rest_only_so_long(monkeypatch):
     monkeypatch.setattr("bayes_rt.inference.runs._DRAWS", 20)
     fits = rt.fit_regions(COUNTS, pool=True, **QUICK | {"draws": None})
     assert [fit.converged for fit in fits.values()] == [False, True, True, True]
-    assert posterior_of(fits["A"]).sweeps == 4 * posterior_of(pooled()["A"]).sweeps
+    assert 3 < posterior_of(fits["A"]).sweeps / posterior_of(pooled()["A"]).sweeps <= 4
 
 
 def test_a_backtest_pools_each_earlier_fit():

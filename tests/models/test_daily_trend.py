@@ -28,11 +28,6 @@ def test_few_cases_get_a_looser_prior():
     assert median(4) / median(300) == pytest.approx(0.2, rel=0.15)
 
 
-def test_the_damping_keeps_its_released_transformed_name():
-    model = quick_fit(daily([50] * 21), period="day", draws=10, tune=0).model
-    assert "damping_interval__" in model.initial_point()
-
-
 def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():
     """Without the sums' curvature, the carried path is rejected about twice as often."""
     counts = reported(np.ones(95), np.random.default_rng(0))

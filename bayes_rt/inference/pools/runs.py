@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayes_rt.inference.progress import Bar
 from bayes_rt.inference.runs import (
+    LEAST_EXTENSION,
     TUNE,
     WORK_A_CALL,
     Sample,
@@ -78,8 +79,7 @@ class PoolRun:
                 self._share_out(*self._mixing(threads, first), _TRIAL)
             self._advance(threads, 0 if first else tune, range(first, self._kept), "")
             own, common = self._mixing(threads)
-            while self._extends(own, common):
-                factor = min(shortfall(pd.concat([*own.values(), common])), _MOST_EXTENSION)
+            while (factor := self._extension(own, common)) > 1:
                 first = self._make_room(factor)
                 longer = f"running {self._length:.3g} times as long"
                 self._advance(threads, 0, range(first, self._kept), f"not converged yet: {longer}")
@@ -150,13 +150,16 @@ class PoolRun:
         )
         return dict(zip(regions, own, strict=True)), common
 
-    def _extends(self, regions: Mapping[str, pd.DataFrame], shared: pd.DataFrame) -> bool:
+    def _extension(self, regions: Mapping[str, pd.DataFrame], shared: pd.DataFrame) -> float:
+        """How many times as long the run should be, if that is over 1."""
         slow = [label for label, mixing in regions.items() if not has_converged(mixing)]
         few = has_converged(shared) and len(slow) <= max(_FEW_SLOW * len(regions), 1)
         if self._settings.draws is not None or (few and not slow):
-            return False
+            return 1.0
         self._share_out({label: regions[label] for label in slow}, shared, 1)
-        return self._length < (_LONGEST_FOR_FEW if few else _LONGEST)
+        room = (_LONGEST_FOR_FEW if few else _LONGEST) / self._length
+        factor = min(shortfall(pd.concat([*regions.values(), shared])), _MOST_EXTENSION, room)
+        return factor if factor >= LEAST_EXTENSION else 1.0
 
     def _share_out(
         self, regions: Mapping[str, pd.DataFrame], shared: pd.DataFrame, longer: int

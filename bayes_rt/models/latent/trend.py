@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,9 +16,8 @@ from bayes_rt.samplers.latent import Bends
 
 # By the days in a period. A day's bend is tiny unless R turns at once, so it needs long tails.
 SMOOTHING_SHAPE = {7: 1.0, 1: 0.5}
-_SMOOTHING_MEAN = {7: 70.0, 1: 4000.0}  # for COVID-19
+_SMOOTHING_MEAN = {7: 70.0, 1: 3000.0}  # for COVID-19
 _TURN_PRIOR = {7: (2.0, 2.0), 1: (1.5, 1.5)}
-_DAMPING_PRIOR = {7: (1.0, 1.0), 1: (1.0, 0.5)}
 _MANY_A_DAY = 100.0
 
 
@@ -47,7 +45,7 @@ class Trend:
         cls, restarts: Bools, smoothing: tuple[float, float], interval: SerialInterval, days: int
     ) -> Self:
         first_sd = min(math.sqrt(interval.mean / COVID_19.mean), 1.0)
-        return cls(restarts, smoothing, _TURN_PRIOR[days], _DAMPING_PRIOR[days], first_sd)
+        return cls(restarts, smoothing, _TURN_PRIOR[days], first_sd=first_sd)
 
     def term(
         self, offset: Any, rate: Any = 1.0, prefix: str = "", own: Own = USUAL, **free: Any
@@ -62,11 +60,10 @@ class Trend:
         rate = rate * declared(
             own, pm.Gamma, f"{prefix}turn_scale", *self.turn_prior, dims=time, **free
         )
-        if self.damping_prior == (1, 1):
+        if self.damping_prior == (1, 1):  # users' programs know this one's transformed name
             damping = declared(own, pm.Uniform, f"{prefix}damping", 0, 1, **free)
-        else:  # users' programs know the transformed name that a uniform prior gives it
-            beta = partial(pm.Beta, default_transform=pm.distributions.transforms.Interval(0, 1))
-            damping = declared(own, beta, f"{prefix}damping", *self.damping_prior, **free)
+        else:
+            damping = declared(own, pm.Beta, f"{prefix}damping", *self.damping_prior, **free)
         return positive_path(
             *(f"{prefix}R", rate, damping, offset),
             signature="(n),(),(n)->(n)",

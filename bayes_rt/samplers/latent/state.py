@@ -35,7 +35,7 @@ class Tuning(NamedTuple):
     """What adapts while `gain[0]` is above 0."""
 
     centre: Floats  # the x about which the model is linearised; it must not follow the current x
-    reach: Floats  # the length of a window that starts at each period, at k's prior median
+    reach: Floats  # the length of a window that starts at each period
     walk_step: Floats  # by hyperparameter
     carry_step: Floats  # by direction
     gain: Floats

@@ -38,7 +38,6 @@ from bayes_rt.samplers.metropolis import OUTLIER, WINDOW, accept, adaptation
 from bayes_rt.samplers.trend import PAD, copy_window
 
 _ACCEPTANCE = 0.6
-_MOST_REACH = 100.0  # times all the periods, so that a window can take them all at a high k too
 
 
 @compiled
@@ -47,18 +46,19 @@ def move_windows(
 ) -> None:
     """One pass. Windows are tuned to be short where the linearised model is poor.
 
-    Its error grows with the chance in the true counts, so they also shorten as k rises.
+    Where a delay hides the chance in the true counts, its error grows with k, so they shorten too.
     """
-    first, size = PAD, len(state.turn)
-    scale = math.exp(target.renewals.clustering_prior[0]) / state.hyper[CLUSTERING]
+    first, size, scale = PAD, len(state.turn), 1.0
+    if target.reports.hides_chance:
+        scale = math.exp(target.renewals.clustering_prior[0]) / state.hyper[CLUSTERING]
     while first < size - PAD:
-        reach = min(max(tuning.reach[first] * scale, 2.0), 4.0 * size)
+        reach = max(tuning.reach[first] * scale, 2.0)
         stop = min(first + 1 + int(2 * rng.random() * reach), size - PAD)
         accepted = _move(target, state, Window(first, stop, rng.random() < 0.5), tuning, work, rng)
         if tuning.gain[0] > 0:
             factor = adaptation(tuning.gain, accepted, _ACCEPTANCE)
             for w in range(first, stop):
-                tuning.reach[w] = min(max(tuning.reach[w] * factor, 1.0), _MOST_REACH * size)
+                tuning.reach[w] = min(max(tuning.reach[w] * factor, 2.0), 4.0 * size)
         first = stop
 
 
