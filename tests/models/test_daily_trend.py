@@ -35,6 +35,12 @@ def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():
     assert fit.idata.sample_stats["accept_carry"].mean() > 0.92
 
 
+def test_no_chain_runs_off_to_a_clustering_that_it_cannot_leave():
+    counts = reported(np.exp(0.3 * np.sin(np.arange(95) / 12)), np.random.default_rng(0))
+    fit = quick_fit(counts, delay=DELAY, period="day", chains=60, tune=60, draws=10)
+    assert fit.idata.posterior["clustering"].median("draw").max() < 100
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("before", "after", "most"), [(1.0, 1.0, 0.2), (1.35, 0.8, 0.55)])
 def test_calm_series_are_sharp_and_steps_are_covered(before, after, most):

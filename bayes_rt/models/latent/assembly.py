@@ -137,6 +137,8 @@ def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
     """About the penalised MAP estimate and the guess, more widely than the posterior."""
     R, renewal, observation = penalized_R(inputs), inputs.renewal, inputs.observation
     spread = np.minimum(2 * np.sqrt(renewal.seed_variance), 0.3)
+    # By day, a high q can trap a chain whose true counts have yet to scatter.
+    most_clustering = np.exp(renewal.clustering_prior[0]) if inputs.days == 1 else np.inf
     points: list[dict[str, Any]] = [
         {
             "R": R * rng.lognormal(0, spread),
@@ -144,7 +146,7 @@ def starts(inputs: LatentInputs, chains: int, rng: Generator) -> list[Point]:
             "smoothing": np.divide(*inputs.trend.smoothing_prior) * rng.lognormal(),
             "noise": rng.lognormal(*observation.noise_prior),
             "damping": rng.uniform(0.05, 0.95),
-            "clustering": rng.lognormal(*renewal.clustering_prior),
+            "clustering": min(rng.lognormal(*renewal.clustering_prior), most_clustering),
             "counting": rng.lognormal(*observation.counting_prior),
             "turn_scale": np.ones(len(R)),
             "outlier_scale": np.ones(len(R)),

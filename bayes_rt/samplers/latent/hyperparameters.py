@@ -51,6 +51,9 @@ _SMOOTHING, _DAMPING, _NOISE, _CHANCE, _CHANCE_SPLIT, _NOISE_SPLIT = range(len(D
 _BENDS, _RENEWALS, _REPORTS, _STEPS = 1, 2, 4, 8
 _ROWS = (_BENDS, _BENDS, _REPORTS, *[_RENEWALS | _REPORTS] * 3)  # that each direction changes
 _ACCEPTANCE = 0.35
+# A chain's x starts smooth. If a delay hides it, k would run up to where no window is accepted, and
+# stay there. So k waits for so many sweeps, until x has its scatter.
+_SETTLING = 30
 _AGAIN = 4  # further steps, of λ and ρ in turn
 
 
@@ -132,6 +135,7 @@ def _is_due(target: Target, schedule: Ints, sweep: int, direction: int) -> bool:
         return due(schedule[len(DIRECTIONS) + 1], sweep + direction)
     tables = target.tables
     idle = len(tables.held) > 0 and (direction >= HYPERPARAMETERS or is_held(tables, direction))
+    idle |= direction == _CHANCE and target.reports.hides_chance and sweep < _SETTLING
     return due(schedule[direction], sweep + direction) and not idle
 
 
