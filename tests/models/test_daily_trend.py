@@ -19,13 +19,21 @@ def reported(R, rng, level=200):
     return daily(rng.poisson(counted * rng.gamma(25, 1 / 25, 70)))
 
 
-def test_few_cases_get_a_looser_prior():
-    def median(count):
-        fit = quick_fit(daily([count] * 42), period="day", draws=10, tune=0)
-        return fit.priors.loc["smoothing", "median"]
+def prior_median(count, delay=DELAY):
+    fit = quick_fit(daily([count] * 42), delay=delay, period="day", draws=10, tune=0)
+    return fit.priors.loc["smoothing", "median"]
 
-    assert median(3000) == median(300)
-    assert median(4) / median(300) == pytest.approx(0.2, rel=0.15)
+
+def test_few_cases_get_a_looser_prior():
+    assert prior_median(3000) == prior_median(300)
+    assert prior_median(4) / prior_median(300) == pytest.approx(0.2, rel=0.15)
+
+
+def test_the_prior_is_the_steadier_the_more_a_delay_blurs():
+    undelayed = prior_median(300, None)
+    assert undelayed == pytest.approx(200 * np.log(2)) == prior_median(4, None)
+    assert prior_median(300, rt.Delay.from_weights([0, 0, 1])) == pytest.approx(undelayed)
+    assert undelayed < prior_median(300, rt.Delay.gamma(2, 1)) < prior_median(300)
 
 
 def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():

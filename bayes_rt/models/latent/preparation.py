@@ -41,7 +41,7 @@ from bayes_rt.models.latent.partial_reports import (
 )
 from bayes_rt.models.latent.pilot import Pilot, improved_guesses
 from bayes_rt.models.latent.priors import with_priors
-from bayes_rt.models.latent.trend import SMOOTHING_SHAPE, usual_smoothing
+from bayes_rt.models.latent.trend import smoothing_prior
 from bayes_rt.models.preprocessing import (
     flag_quiet,
     flag_weekdays,
@@ -123,8 +123,8 @@ def draft_of(periods: Periods, request: Request) -> Draft:
     epidemic = with_signals(epidemic, signals, log_tests, span)
     layout = layout_of(epidemic, usable & window[span], seeds)
     predictors.check(ends[layout.modelled], layout.restarts[layout.modelled])
-    usual = usual_smoothing(days, interval, float(guess.count[layout.modelled].mean()))
-    smoothing = request.priors.smoothing(SMOOTHING_SHAPE[days], usual)
+    usual = smoothing_prior(days, interval, float(guess.count[layout.modelled].mean()), delay)
+    smoothing = request.priors.smoothing(*usual)
     lead = _PILOT_HISTORIES * -(-history_needed(interval.daily) // days)
     since = np.arange(len(known)) >= np.argmax(window) - lead
     wider = layout_of(epidemic, usable & since[span], seeds, late)

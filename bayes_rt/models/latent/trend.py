@@ -15,19 +15,27 @@ from bayes_rt.renewal.laws import prior_order
 from bayes_rt.samplers.latent import Bends
 
 # By the days in a period. A day's bend is tiny unless R turns at once, so it needs long tails.
-SMOOTHING_SHAPE = {7: 1.0, 1: 0.5}
-_SMOOTHING_MEAN = {7: 70.0, 1: 3000.0}  # for COVID-19
+_SMOOTHING_MEAN = {7: 70.0, 1: 200.0}  # for COVID-19
 _TURN_PRIOR = {7: (2.0, 2.0), 1: (1.5, 1.5)}
+_DELAYED_SHAPE, _DELAYED_FACTOR = 0.5, 15.0  # λ's shape, and the factor on its mean
+_WIDE_DELAY = 2.5  # its sd in days, from which those hold in full
 _MANY_A_DAY = 100.0
 
 
-def usual_smoothing(days: int, interval: SerialInterval, count: float) -> float:
-    """λ's mean. The shorter the interval, the further a change in R moves the counts.
+def smoothing_prior(
+    days: int, interval: SerialInterval, count: float, delay: Floats
+) -> tuple[float, float]:
+    """λ's shape and mean. The shorter the interval, the further a change in R moves the counts.
 
+    By day, a delay hides R's quick swings, and the prior alone would make the intervals wide.
+    Without one they are narrow, and a steadier prior would leave those swings outside them.
     A few cases a day could not overturn a prior that holds R as steady as that for many does.
     """
-    share = np.clip(count / _MANY_A_DAY, 1 / _MANY_A_DAY, 1) if days == 1 else 1.0
-    return _SMOOTHING_MEAN[days] * math.sqrt(share * COVID_19.mean / interval.mean)
+    sd = math.sqrt(np.cov(np.arange(len(delay)), aweights=delay, ddof=0))
+    delayed = min(sd / _WIDE_DELAY, 1.0) * (days == 1)
+    share = np.clip(count / _MANY_A_DAY, 1 / _MANY_A_DAY, 1)
+    mean = _SMOOTHING_MEAN[days] * math.sqrt(COVID_19.mean / interval.mean)
+    return _DELAYED_SHAPE**delayed, mean * (_DELAYED_FACTOR * math.sqrt(share)) ** delayed
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ they are clean.
 import numpy as np
 
 from bayes_rt.common.arrays import Floats
+from bayes_rt.compiling import cached, compiled
 from bayes_rt.models.preprocessing import extended_backwards
 from bayes_rt.renewal import daily_curve, infectiousness
 
@@ -31,18 +32,43 @@ def stepped_curve(
     reach = len(interval)
     if before is None:
         before = extended_backwards((smooth + outside).ravel(), reach)
-    cases, local = np.r_[np.zeros(reach), before][-reach:], np.empty(smooth.shape)
-    lags = np.r_[0, interval, np.zeros(7)]
-    from_earlier = lags[_DAYS[:, None] + np.arange(reach, 0, -1)]
-    from_own = lags[(_DAYS[:, None] - _DAYS).clip(min=0)]
-    for week, total in enumerate(smooth.sum(axis=1)):
-        factor = 1.0 if effect is None else effect[week]
-        generations = [factor * (from_earlier @ cases + from_own @ outside[week] + 1e-9)]
-        for _ in range(6):
-            generations.append(factor * (from_own @ generations[-1]))
-        local[week] = _powers_that_give(total, np.sum(generations, axis=1)) @ generations
-        cases = np.r_[cases, local[week] + outside[week]][-reach:]
+    cases = np.r_[np.r_[np.zeros(reach), before][-reach:], outside.ravel()]
+    factor = np.ones(smooth.shape) * (1 if effect is None else effect)
+    local, lags = np.zeros(smooth.shape), np.r_[0, interval, np.zeros(7)]
+    _renew(cases, smooth.sum(axis=1), factor, lags, np.zeros((7, 7)), np.zeros(7), local)
     return local
+
+
+@cached
+def _renew(
+    cases: Floats,
+    totals: Floats,
+    factor: Floats,
+    lags: Floats,
+    generations: Floats,
+    sizes: Floats,
+    local: Floats,
+) -> None:
+    """Fill `local`, and add it to `cases`. `generations` are a week's, by day, at an R of 1."""
+    reach = len(cases) - local.size
+    for week in range(len(totals)):
+        first = reach + 7 * week
+        for order in range(7):
+            sizes[order] = 0.0
+            for day in range(7):
+                infectious = 1e-9 if order == 0 else 0.0
+                for lag in range(1, (reach if order == 0 else day) + 1):
+                    source = (
+                        generations[order - 1, day - lag] if order else cases[first + day - lag]
+                    )
+                    infectious += lags[lag] * source
+                generations[order, day] = factor[week, day] * infectious
+                sizes[order] += generations[order, day]
+        R = _R_that_gives(totals[week], sizes)
+        for day in range(7):
+            for order in range(7):
+                local[week, day] += generations[order, day] * R ** (order + 1.0)
+            cases[first + day] += local[week, day]
 
 
 def best_curve(
@@ -75,14 +101,19 @@ def timing_variance(by_day: Floats, interval: Floats) -> Floats:
     return np.convolve(by_day, 7 * by_lag.var(axis=1))[: len(by_day)]
 
 
-def _powers_that_give(total: float, sizes: Floats) -> Floats:
-    """R, R², ... at which generations of these sizes add up. Newton's steps fall to it."""
-    orders = np.arange(1, len(sizes) + 1)
-    R = float(((total / (sizes + 1e-200)) ** (1 / orders)).min())
+@compiled
+def _R_that_gives(total: float, sizes: Floats) -> float:
+    """At which generations of these sizes, times R, R², ..., add up. Newton's steps fall to it."""
+    R = np.inf
+    for order in range(len(sizes)):
+        R = min(R, (total / (sizes[order] + 1e-200)) ** (1 / (order + 1)))
     for _ in range(6):
-        terms = sizes * R**orders
-        R *= float((total / terms.sum()) ** (terms.sum() / (orders @ terms)))
-    return np.asarray(R**orders, float)
+        found = slope = 0.0
+        for order in range(len(sizes)):
+            term = sizes[order] * R ** (order + 1.0)
+            found, slope = found + term, slope + (order + 1) * term
+        R *= (total / found) ** (found / slope)
+    return R
 
 
 def _weekly_infectiousness(daily: Floats, interval: Floats) -> Floats:

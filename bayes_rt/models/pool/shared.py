@@ -31,7 +31,8 @@ VARIABLES = (
 _RETENTION = 0.8  # the share of a deviation that is left after a week
 _FIRST_SHARE = 0.25  # of the trend's sd at a restart, for a deviation's
 _SPREAD_SHAPE = 4.0  # Gamma: a region's λ is within about a factor of two of the usual one
-_SMOOTHER = {7: 2.0, 1: 0.5}  # by days in a period: a deviation's usual λ over the trend's mean
+_SMOOTHER = 2.0  # a deviation's usual λ over the trend's mean
+_MOST_USUAL = {7: math.inf, 1: 1500.0}  # by the days in a period, however steady the trend is
 _SMOOTHEST = 5.0  # times that: however well the regions have agreed so far, one may yet break away
 _LARGEST_SHOCK = 30.0  # to come; its prior has no mean
 
@@ -76,7 +77,9 @@ class Shared:
             for own in (holidays, *(region.holidays for region in regions))
         )
         mean, sd = taught.groupby(level=0).median().reindex(holidays.kinds).to_numpy(float).T
-        usual = _SMOOTHER[days] * trend.smoothing_prior[0] / trend.smoothing_prior[1]
+        usual = min(
+            _SMOOTHER * trend.smoothing_prior[0] / trend.smoothing_prior[1], _MOST_USUAL[days]
+        )
         return cls(
             ends=ends.to_numpy(),
             trend=replace(trend, restarts=np.arange(len(ends)) == 0),
