@@ -21,14 +21,15 @@ HERE = Path(__file__).resolve().parents[1]
 # They use only the public surface, so that any version can run them.
 START = """
 import resource, sys, time, warnings
-began = time.perf_counter()
 import bayes_rt as rt
 warnings.simplefilter("ignore")
 path, seed, *regions = sys.argv[1:]
 options = {"seed": int(seed), "progress": False}
 """
 FIRST_FIT = """
-rt.fit(rt.read_counts(path, region=regions[0]), start="2021-11-04", end="2022-04-28", **options)
+counts = rt.read_counts(path, region=regions[0])
+began = time.perf_counter()
+rt.fit(counts, start="2021-11-04", end="2022-04-28", **options)
 """
 DAYS = """
 counts = rt.read_counts(path, region=regions)
@@ -80,7 +81,7 @@ def main():
     peer, world = asked.peer.resolve(), list(rt.read_counts(public("jhu-cases")))
     first = in_python(FIRST_FIT, ["France"])
     waits = {
-        "first": ("Import, and the first rt.fit", first, 1 if asked.quick else 7),
+        "first": ("The first rt.fit", first, 1 if asked.quick else 7),
         "days": ("180 days", in_python(DAYS, REGIONS), 1),
         "world": (f"{len(world)} countries", on_the_command_line(world), 1),
     }
