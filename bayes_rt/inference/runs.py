@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from bayes_rt.inference.threads import Threads
 from bayes_rt.models import MODELS, Draws, Inputs, Model
 from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing, times_short
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.samplers.chain import STATISTICS, Point
+from bayes_rt.samplers.chain import STATISTICS, Chain, Point
 
 _DRAWS, _POOLED_DRAWS = 1000, 2000  # a chain: for one model, and shared among an ensemble's
 TUNE = {"gibbs": 150, "pgdual": 1000, "nuts": 1000}
@@ -23,7 +23,7 @@ _MOST_DOUBLINGS = {"gibbs": 6, "pgdual": 4, "nuts": 2}
 _MOST_WORK = {"gibbs": 150_000_000, "pgdual": 4_000_000_000, "nuts": 4_000_000}
 _JUDGED_FROM, _STUCK_ESS = 8, 50  # so few after so many times as long: the chains are stuck apart
 _MARGIN, LEAST_EXTENSION = 1.2, 1.25
-WORK_A_CALL = 200_000  # compiled code cannot be interrupted, so it returns often
+_WORK_A_CALL = 200_000  # compiled code cannot be interrupted, so it returns often
 
 Report = Callable[[float], None]
 
@@ -159,32 +159,49 @@ class KernelRun:
     def sample(
         self, tune: int, draws: int, sweeps: int, report: Report, threads: Threads
     ) -> tuple[Draws, Draws]:
-        batch, done = max(WORK_A_CALL * self.sweeps // (sweeps * self.work), 1), 0
-        first, size = self.chains[0], len(self.chains)
+        first, size, done = self.chains[0], len(self.chains), 0
+        work = sweeps * self.work // self.sweeps
         shapes = {k: first.variables[k].shape for k in self.model.variables if k in first.variables}
         variables = {name: np.empty((size, draws, *shape)) for name, shape in shapes.items()}
         statistics = {name: np.empty((size, draws)) for name in first.statistics}
 
         def advance(row: int) -> None:
             nonlocal done
-            for total, tuning in ((tune, True), (draws, False)):
-                for start in range(0, total, batch):
-                    if threads.stopped.is_set():
-                        return
-                    span = row, slice(start, min(start + batch, total))
-                    values, rows = self.chains[row].advance(span[1].stop - start, sweeps, tuning)
-                    if not tuning:
-                        named = first.named(values)
-                        for name, kept in variables.items():
-                            kept[span] = named[name]
-                        for name, kept in statistics.items():
-                            kept[span] = rows[:, STATISTICS.index(name)]
-                    with threads.lock:
-                        done += len(values)
-                        report(done / (size * (tune + draws)))
+            for batch in batches(self.chains[row], tune, range(draws), sweeps, work, threads):
+                for kept, new in ((variables, batch.variables), (statistics, batch.statistics)):
+                    for name in kept.keys() & new.keys():
+                        kept[name][row, batch.draws] = new[name]
+                with threads.lock:
+                    done += batch.size
+                    report(done / (size * (tune + draws)))
 
         threads.map(advance, range(size))
         return variables, statistics
+
+
+class Drawn(NamedTuple):
+    """Some of a chain's draws. While it is tuned, there are no variables or statistics."""
+
+    draws: slice
+    size: int
+    variables: Draws
+    statistics: Draws
+
+
+def batches(
+    chain: Chain, tune: int, draws: range, sweeps: int, work: int, threads: Threads
+) -> Iterator[Drawn]:
+    """Tune the chain and then make these draws, unless it is stopped. `work` is one draw's."""
+    most = max(_WORK_A_CALL // work, 1)
+    for wanted, tuning in ((range(tune), True), (draws, False)):
+        for start in wanted[::most]:
+            if threads.stopped.is_set():
+                return
+            size = min(most, wanted.stop - start)
+            values, rows = chain.advance(size, sweeps, tuning)
+            statistics = {name: rows[:, STATISTICS.index(name)] for name in chain.statistics}
+            found = ({}, {}) if tuning else (chain.named(values), statistics)
+            yield Drawn(slice(start, start + size), size, *found)
 
 
 def _join(parts: Sequence[Draws], axis: int) -> Draws:

@@ -10,8 +10,8 @@ from bayes_rt.inference.progress import Bar
 from bayes_rt.inference.runs import (
     LEAST_EXTENSION,
     TUNE,
-    WORK_A_CALL,
     Sample,
+    batches,
     extension,
     kept_draws,
     shortfall,
@@ -22,7 +22,7 @@ from bayes_rt.models import Draws
 from bayes_rt.models.pool import assembly
 from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing
 from bayes_rt.posterior.settings import Settings
-from bayes_rt.samplers.chain import STATISTICS, Point, Snapshot
+from bayes_rt.samplers.chain import Point, Snapshot
 
 _SWEEPS, _LONGEST = 2, 16.0  # between two draws at first; and how many times as long a run may grow
 _FEW_SLOW, _LONGEST_FOR_FEW = 0.05, 4.0  # so few of the regions hold up the rest only so long
@@ -112,25 +112,18 @@ class PoolRun:
             chain.restore(own.snapshot)
         chain.repeats[:] = list(self._repeats.values())
         work = self._sweeps * chain.cost * len(chain.variables["shared_R"])
-        batch = max(WORK_A_CALL // work, 1)
-        for start, stop, tuning in ((0, tune, True), (draws.start, draws.stop, False)):
-            for done in range(start, stop, batch):
-                if threads.stopped.is_set():
-                    return
-                values, rows = chain.advance(min(batch, stop - done), self._sweeps, tuning)
-                statistics = {name: rows[:, STATISTICS.index(name)] for name in chain.statistics}
-                with threads.lock:
-                    report(len(values))
-                    if not tuning:
-                        self._keep(self._draws, chain.named(values), row, done)
-                        self._keep(self._statistics, statistics, row, done)
+        for batch in batches(chain, tune, draws, self._sweeps, work, threads):
+            with threads.lock:
+                report(batch.size)
+                self._keep(self._draws, batch.variables, row, batch.draws)
+                self._keep(self._statistics, batch.statistics, row, batch.draws)
         own.snapshot = chain.snapshot()
 
-    def _keep(self, kept: Draws, new: Draws, row: int, first: int) -> None:
+    def _keep(self, kept: Draws, new: Draws, row: int, draws: slice) -> None:
         for name, values in new.items():
             if name not in kept:
                 kept[name] = np.empty((len(self._chains), self._kept, *values.shape[1:]))
-            kept[name][row, first : first + len(values)] = values
+            kept[name][row, draws] = values
 
     def _make_room(self, factor: float) -> int:
         """Thin the draws in place for a run so many times as long, and say how many are left."""
