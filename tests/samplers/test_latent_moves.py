@@ -39,6 +39,9 @@ TARGETS = {
     "zeros, a seed and a long report": target_of(
         [3, 0, 0, 0, 14], [1, 1, 0, 0, 2], [3, 2, 0, 4, 6], 3
     ),
+    "a sum that may lie in any of three weeks": changed(
+        target_of([20, 0, 0, 150], [1, 0, 0, 3], [8] * 4, 20), bends={"smoothing_prior": (6.0, 0.6)}
+    ),
     "a step in R, and a factor on a report": changed(
         target_of(
             *([50, 150, 25, 14], [1] * 4, [500] * 4, 50),
@@ -133,6 +136,7 @@ def chains_of(target, every):
 # The other moves treat these like any target.
 ONLY = {
     "a surprising zero": ["windows"],
+    "a sum that may lie in any of three weeks": ["jump"],
     "a strong covariate between two loose reports": ["windows", "coefficients"],
 }
 CASES = [
@@ -210,3 +214,10 @@ def test_ranks_are_uniform(level):
     histograms = [np.bincount(column // 2, minlength=10) for column in np.array(ranks).T]
     least_p = min(stats.chisquare(histogram).pvalue for histogram in histograms)
     assert least_p * len(histograms) > 1e-3
+
+
+def test_cases_move_within_a_sum_and_keep_it():
+    chain = chains_of(TARGETS["a sum that may lie in any of three weeks"], {"jump": 1})[0]
+    summed = chain.named(chain.advance(200, 1).values)["true_count"][:, 1:]
+    assert summed.sum(axis=1) == pytest.approx(summed[0].sum())
+    assert np.log(summed).std(axis=0).min() > 0.1

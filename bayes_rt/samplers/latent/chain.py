@@ -11,6 +11,7 @@ from bayes_rt.samplers.chain import STATISTICS, Chain, Point, Record, Schedule
 from bayes_rt.samplers.gaussian import Factor, Terms
 from bayes_rt.samplers.latent import bends, renewals, reports, shares, sweeps
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS
+from bayes_rt.samplers.latent.splits import summed_with_next
 from bayes_rt.samplers.latent.state import (
     CLUSTERING,
     COUNTING,
@@ -224,6 +225,7 @@ def _workspace(target: Target, hyper: Floats) -> Workspace:
         conditional=conditional_for(target.bends),
         first_report=np.array(np.searchsorted(own.period, np.arange(size))),
         own_report=own_report,
+        summed=summed_with_next(target),
         by_signal=np.argsort(own.signal, kind="stable"),
         kept=np.zeros((4, max(size, len(own.period)))),
         hyper=np.zeros((3, len(hyper))),

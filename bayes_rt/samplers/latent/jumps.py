@@ -97,10 +97,8 @@ def _about_bridge(
 def _jump(
     target: Target, state: State, first: int, stop: int, work: Workspace, rng: Generator
 ) -> None:
-    factor, white, origin = work.conditional.factor, work.conditional.exact, work.conditional.linear
-    reports, reach, log_ratio = target.reports, reach_of(work, stop), 0.0
-    first_report, last_report = work.first_report[first], work.first_report[reach]
-    copy_window(state.outlier, work.outliers, first_report, last_report)
+    reports, log_ratio = target.reports, 0.0
+    begin_jump(state, first, stop, work)
     for w in range(first, stop):
         n = work.own_report[w]
         own = _about_report(reports, state, n)
@@ -117,7 +115,29 @@ def _jump(
         work.outliers[n] /= _outlier_size(reports, state, own[0] - before, n)
         log_ratio += log_outlier_prior(reports, work.outliers[n])
         log_ratio -= log_outlier_prior(reports, state.outlier[n])
+    finish_jump(target, state, first, stop, log_ratio, work, rng)
 
+
+@inlined
+def begin_jump(state: State, first: int, stop: int, work: Workspace) -> None:
+    """The proposed ω start as the state's."""
+    last_report = work.first_report[reach_of(work, stop)]
+    copy_window(state.outlier, work.outliers, work.first_report[first], last_report)
+
+
+@compiled
+def finish_jump(
+    target: Target,
+    state: State,
+    first: int,
+    stop: int,
+    log_ratio: float,
+    work: Workspace,
+    rng: Generator,
+) -> None:
+    """Take the trend along to the proposed x and ω, and decide. `log_ratio` is their proposal's."""
+    factor, white, origin = work.conditional.factor, work.conditional.exact, work.conditional.linear
+    reach = reach_of(work, stop)
     log_ratio -= _guess_trend(target, state, state.path.log_count, first, reach, white, work)
     log_ratio -= _log_density(target, state, state.outlier, first, stop, work)
     log_ratio += _guess_trend(target, state, work.path.log_count, first, reach, origin, work)
@@ -126,7 +146,9 @@ def _jump(
     accepted = accept(log_ratio, JUMP, work.tally, rng)
     settle(state, accepted, first, reach, work)
     if accepted:
-        copy_window(work.outliers, state.outlier, first_report, last_report)
+        copy_window(
+            work.outliers, state.outlier, work.first_report[first], work.first_report[reach]
+        )
 
 
 @inlined

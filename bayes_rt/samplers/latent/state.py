@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bayes_rt.common.arrays import Floats, Ints
+from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.compiling import inlined
 from bayes_rt.samplers.banded import Band, Rows
 from bayes_rt.samplers.gaussian import Factor, Terms
@@ -65,6 +65,7 @@ class Workspace(NamedTuple):
     conditional: Conditional
     first_report: Ints  # by period: where its reports begin
     own_report: Ints  # by period: one that looks at its true count alone, or −1
+    summed: Bools  # by period: whether one report alone covers it and the next
     by_signal: Ints  # the reports, in the order of the model's variables
     kept: Floats  # ψ, t, ω and ln Z, to go back to
     hyper: Floats  # before the carry move, before its latest step, and as the misfits have them

@@ -13,6 +13,7 @@ from bayes_rt.samplers.latent import renewals, reports, shares
 from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk
 from bayes_rt.samplers.latent.jumps import LONGEST_JUMP, jump_windows
 from bayes_rt.samplers.latent.linear import linearise, set_chance, set_scales
+from bayes_rt.samplers.latent.splits import split_sums
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import confirm, is_held
 from bayes_rt.samplers.latent.target import Target, log_density
@@ -59,6 +60,7 @@ def sweep_once(
     set_chance(target, state, work)
     if due(schedule[_JUMP], sweep):
         jump_windows(target, state, 1 + sweep // schedule[_JUMP] % LONGEST_JUMP, work, rng)
+        split_sums(target, state, work, rng)
     if due(schedule[_WALK], sweep):
         walk(target, state, tuning, work, rng)
     draw_turns(target.bends, trend, state.turn, hyper, rng)
