@@ -20,7 +20,7 @@ from bayes_rt.inference.runs import (
 from bayes_rt.inference.threads import Threads, open_threads
 from bayes_rt.models import Draws
 from bayes_rt.models.pool import assembly
-from bayes_rt.posterior.diagnostics import has_converged, least_ess, measure_mixing
+from bayes_rt.posterior.diagnostics import LEAST_ESS, has_converged, least_ess, measure_mixing
 from bayes_rt.posterior.settings import Settings
 from bayes_rt.samplers.chain import Point, Snapshot
 
@@ -150,8 +150,11 @@ class PoolRun:
         if self._settings.draws is not None or (few and not slow):
             return 1.0
         self._share_out({label: regions[label] for label in slow}, shared, 1)
+        mixing = pd.concat([*regions.values(), shared])
+        # Among so many variables, some R-hat is often just over its limit by chance.
+        most = LEAST_EXTENSION if few and least_ess(mixing) >= LEAST_ESS else _MOST_EXTENSION
         room = (_LONGEST_FOR_FEW if few else _LONGEST) / self._length
-        factor = min(shortfall(pd.concat([*regions.values(), shared])), _MOST_EXTENSION, room)
+        factor = min(shortfall(mixing), most, room)
         return factor if factor >= LEAST_EXTENSION else 1.0
 
     def _share_out(
