@@ -39,7 +39,8 @@ def peer(counts, options, draws, tune):
         compiled, draws=draws, tune=tune, chains=4, cores=1, seed=1, progress_bar=False
     )
     seconds = time.process_time() - began
-    kept = {name: trace.posterior[name].to_numpy() for name in MODELS[options["model"]].variables}
+    names = trace.posterior.keys() & MODELS[options["model"]].variables
+    kept = {name: trace.posterior[name].to_numpy() for name in names}
     return least_ess(measure_mixing(kept)) / seconds
 
 
