@@ -46,6 +46,14 @@ def test_pooling_sharpens_as_far_as_the_regions_agree(shared, most):
     assert np.mean(covered) > 0.9
 
 
+def test_a_zero_among_many_cases_gets_no_absurd_true_count():
+    counts = pd.DataFrame(100.0, pd.date_range("2024-03-02", periods=12, freq="7D"), list("ABCD"))
+    counts["A"] = [90, 80, 88, 0, 3, 29, 26, 16, 35, 58, 70, 90]
+    fits = rt.fit_regions(counts, pool=True, disease="influenza", **ENOUGH)
+    assert fits.summary()["true_median"].max() < 300
+    assert posterior_of(fits["A"]).ensemble.middle.renewal.guess.max() < 300
+
+
 def test_a_region_that_breaks_away_is_not_shrunk_back():
     rng = np.random.default_rng(0)
     R = np.full((12, 7 * 16), 0.95)

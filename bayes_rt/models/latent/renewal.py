@@ -19,6 +19,7 @@ from bayes_rt.samplers.latent import Renewals
 
 _INTRODUCED_SD = 1.5  # of ln X, in a period whose cases are all introductions
 _TRICKLE = 1.5 / 7  # cases a day
+_LOWEST_ANCHOR = 0.5  # of μ: a line through a lone zero would put the true count in millions
 _CLUSTERING_PRIOR = 1.8, 1.15  # for COVID-19
 _WIDER_WITH_SIGNALS = 0.35  # added to that sd
 
@@ -172,8 +173,9 @@ class Renewal:
         weights[:, 0] = 0
         others = replace(self._sum, weights=weights)
         earlier = others(self.guess, np.ones(len(self.earlier_sd))) + self.outside + self._seeds
-        total = earlier + self.transmission[:, 0] * self.guess
-        level = self.gain * np.log(self.guess / earlier) - np.log(self.guess / total)
+        anchor = np.where(self.guess < _LOWEST_ANCHOR * self.expected, self.expected, self.guess)
+        total = earlier + self.transmission[:, 0] * anchor
+        level = self.gain * np.log(anchor / earlier) - np.log(anchor / total)
         return others, self.gain, level
 
     @property
