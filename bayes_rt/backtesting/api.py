@@ -183,7 +183,10 @@ def _run(
     if cores > 1:
         warm_up(settings.model, settings.pool)
     outcomes: dict[tuple[str, int], Said | str] = {}
-    with progress_bar("Fits", progress) as bar, open_workers(cores, None, None) as workers:
+    with (
+        progress_bar("Fits", progress, of_tasks=True) as bar,
+        open_workers(cores, None, None) as workers,
+    ):
         for done, ((task, turn), said) in enumerate(completed(workers, what_was_said, tasks), 1):
             if isinstance(said, BaseException):
                 said = dict.fromkeys(task.regions, reason_of(said))

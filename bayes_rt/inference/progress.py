@@ -21,16 +21,22 @@ SILENT = Bar(lambda share, remark: None)
 
 
 class _Forecast:
-    """Speaks once, and again whenever the work starts over."""
+    """Speaks once, and again whenever the work starts over.
 
-    def __init__(self, label: str) -> None:
-        self._label, self._share = label, 2.0
+    Tasks that start together also finish together, which says nothing of their pace. So they are
+    watched for at least half as long as the first of them took.
+    """
+
+    def __init__(self, label: str, of_tasks: bool) -> None:
+        self._label, self._share, self._of_tasks = label, 2.0, of_tasks
+        self._opened = monotonic()
 
     def note(self, share: float, remark: str) -> None:
         if share < self._share:
             self._began, self._first, self._said = monotonic(), share, False
         self._share, seconds = share, monotonic() - self._began
-        if not self._said and seconds >= _WATCHED_SECONDS and share > self._first:
+        watched = max(_WATCHED_SECONDS, self._of_tasks * (self._began - self._opened) / 2)
+        if not self._said and seconds >= watched and share > self._first:
             left = seconds * (1 - share) / (share - self._first)
             if left >= _LONG_SECONDS:
                 self._said, aside = True, f" ({remark})" * bool(remark)
@@ -49,9 +55,11 @@ def _in_words(seconds: float) -> str:
 
 
 @contextmanager
-def progress_bar(label: str, shown: bool | None, bar: bool = True) -> Iterator[Bar]:
+def progress_bar(
+    label: str, shown: bool | None, bar: bool = True, of_tasks: bool = False
+) -> Iterator[Bar]:
     """With `shown` None, a bar appears on a terminal or in a notebook. With False, nothing does."""
-    forecast = _Forecast(label)
+    forecast = _Forecast(label, of_tasks)
     if shown is False:
         yield SILENT
     elif bar and _in_notebook():

@@ -24,11 +24,21 @@ def test_a_long_run_says_once_and_early_how_long_it_will_take(monkeypatch, capsy
     assert not capsys.readouterr().err
 
 
+def test_tasks_that_finish_together_are_not_taken_for_quick_ones(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "monotonic", lambda: 0)
+    with progress.progress_bar("Pools", None, of_tasks=True) as bar:
+        for done, second in enumerate([300, 310, 600, 610], 1):
+            monkeypatch.setattr(progress, "monotonic", lambda second=second: second)
+            bar.show(done / 9, "")
+    # At 600 seconds, two workers have three rounds of five minutes left.
+    assert capsys.readouterr().err == "Pools: about 15 minutes to go.\n"
+
+
 @pytest.mark.parametrize("shown", [None, False])
 def test_fits_and_batches_say_so_unless_told_not_to(monkeypatch, capsys, shown):
     monkeypatch.setattr(progress, "monotonic", itertools.count(0, 100).__next__)
     options = {"draws": 10, "progress": shown}
     rt.fit(weekly(WAVE), **options)
-    rt.fit_regions(pd.DataFrame(dict.fromkeys("abc", weekly(WAVE))), jobs=1, **options)
+    rt.fit_regions(pd.DataFrame(dict.fromkeys("abcdefghijkl", weekly(WAVE))), jobs=1, **options)
     told = [line.split(":")[0] for line in capsys.readouterr().err.splitlines() if "to go" in line]
     assert told == ([] if shown is False else ["Sampling", "The first region", "Regions"])

@@ -186,6 +186,7 @@ class Batch:
         processes = min(jobs, len(tasks))
         cores = jobs // processes if here else 1
         alone = here and len(tasks if pools else self.regions) == 1
+        label = "Pools" if pools else "Regions"
         if scheduler is None and processes > 1:
             warm_up(self.settings.model, pools)
         # If each task takes long, the first says so before any has finished.
@@ -195,7 +196,7 @@ class Batch:
         )
         with (
             open_workers(processes, executor, scheduler) as workers,
-            progress_bar("Pools" if pools else "Regions", not alone and progress) as bar,
+            progress_bar(label, not alone and progress, of_tasks=True) as bar,
         ):
             for done, (task, result) in enumerate(completed(workers, fit_task, arguments), 1):
                 bar.show(done / len(tasks), f"{done} of {len(tasks)} done")
