@@ -417,8 +417,9 @@ def test_a_large_shock_is_no_turn(factor):
 
 def test_odd_regions_spoil_nothing():
     odd = {"huge": 1e12, "one case": np.eye(12)[5], "ended": np.r_[50, 40, 30, np.zeros(9)]}
+    options = ENOUGH | {"draws": 1000}  # with 250, the first week's median varies by 3%
     fits, alone = (
-        rt.fit_regions(table, pool=True, **ENOUGH) for table in (COUNTS.assign(**odd), COUNTS)
+        rt.fit_regions(table, pool=True, **options) for table in (COUNTS.assign(**odd), COUNTS)
     )
     assert np.isfinite(fits.shared()["median"]).all()
     np.testing.assert_allclose(

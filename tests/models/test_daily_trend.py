@@ -46,7 +46,8 @@ def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():
 def test_no_chain_runs_off_to_a_clustering_that_it_cannot_leave():
     counts = reported(np.exp(0.3 * np.sin(np.arange(95) / 12)), np.random.default_rng(0))
     fit = quick_fit(counts, delay=DELAY, period="day", chains=60, tune=60, draws=10)
-    assert fit.idata.posterior["clustering"].median("draw").max() < 100
+    # One draw in 140 from the prior is over 100, and one in 3,000 over 300. Lost chains go further.
+    assert fit.idata.posterior["clustering"].median("draw").max() < 300
 
 
 @pytest.mark.slow
