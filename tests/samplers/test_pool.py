@@ -109,7 +109,7 @@ def test_ranks_are_uniform(case):
             own[name] = replace(inputs, observation=replace(inputs.observation, count=count))
         chain = assembly.chain(own, "gibbs", truth, rng)
         chain.advance(1, 30, tune=True)
-        sample = chain.named(chain.advance(draws, 12).values)
+        sample = chain.named(chain.advance(draws, 36).values)  # ranks need independent draws
         below = [sample[name] < value for name, value in truth.items() if "::" not in name]
         below += [(sample[f"{name}::R"] < truth[f"{name}::R"])[:, -1] for name in pool]
         below += [sample[name] < truth[name] for name in truth if name.endswith("coefficient")]
