@@ -19,26 +19,22 @@ from bayes_rt.samplers.banded import Window
 from bayes_rt.samplers.chain import due
 from bayes_rt.samplers.latent import bends, shares
 from bayes_rt.samplers.latent.linear import convert, set_chance
-from bayes_rt.samplers.latent.reports import Reports, log_outlier_prior, noise_place, set_precisions
+from bayes_rt.samplers.latent.reports import set_precisions
 from bayes_rt.samplers.latent.state import CLUSTERING, COUNTING, State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import (
     HYPERPARAMETERS,
-    confirm,
     hyperparameters_height,
     is_held,
 )
 from bayes_rt.samplers.latent.target import Target, log_variance_priors
-from bayes_rt.samplers.metropolis import CARRY, WALK, WALK_ACCEPTANCE, accept, adaptation, stride
+from bayes_rt.samplers.metropolis import CARRY, accept, adaptation, stride
 from bayes_rt.samplers.trend import (
     DAMPING,
     NOISE,
     PAD,
     SMOOTHING,
     copy_window,
-    log_lognormal_prior,
     shifted_damping,
-    walk_density,
-    walk_one,
 )
 
 # Beside steps in one, some trade variances that explain the same scatter against each other.
@@ -184,68 +180,6 @@ def _wander(damping: float, horizon: int) -> float:
         response = 1 + damping * response
         variance += response * response
     return math.sqrt(variance + response**2 * damping**2 / (1 - damping**2))
-
-
-@compiled
-def walk(target: Target, state: State, tuning: Tuning, work: Workspace, rng: Generator) -> None:
-    """Steps of λ and ρ given the trend, with ψ integrated out; and then of each κ and τ."""
-    prior, trend, hyper, tally = target.bends, state.path.trend, state.hyper, work.tally
-    height = walk_density(prior, trend, hyper[SMOOTHING], hyper[DAMPING])
-    for place in (SMOOTHING, DAMPING):
-        if not is_held(target.tables, place):
-            before, steps = hyper[place], tuning.walk_step
-            after = walk_one(prior, trend, hyper, place, height, steps, tuning.gain, tally, rng)
-            confirm(target.tables, hyper, place, before, rng)
-            height = height if hyper[place] == before else after
-    if not is_held(target.tables, NOISE):
-        factor, proposed = noise_step(tuning, 0, rng), work.hyper[1]
-        copy_window(hyper, proposed, 0, len(hyper))
-        proposed[NOISE] *= factor
-        gain = hyperparameters_height(target.tables, proposed)
-        gain -= hyperparameters_height(target.tables, hyper)
-        walk_noise(
-            target.reports, state, 0, target.reports.noise_prior, factor, gain, tuning, work, rng
-        )
-    for signal in range(1, len(state.path.log_share)):
-        factor, usual = noise_step(tuning, signal, rng), target.shares.noise_prior
-        walk_noise(target.reports, state, signal, usual, factor, 0.0, tuning, work, rng)
-    shares.walk_drifts(target.shares, state, tuning, work, rng)
-
-
-@inlined
-def noise_step(tuning: Tuning, signal: int, rng: Generator) -> float:
-    return math.exp(tuning.walk_step[noise_place(signal)] * stride(rng))
-
-
-@compiled
-def walk_noise(
-    reports: Reports,
-    state: State,
-    signal: int,
-    prior: tuple[float, float],
-    factor: float,
-    log_ratio: float,
-    tuning: Tuning,
-    work: Workspace,
-    rng: Generator,
-) -> None:
-    """Move a signal's κ against each of its reports' ω, which leaves each variance as it is.
-
-    `log_ratio` is what any table adds to that of the usual priors.
-    """
-    place = noise_place(signal)
-    noise = state.hyper[place]
-    log_ratio += log_lognormal_prior(noise * factor, prior) - log_lognormal_prior(noise, prior)
-    for n, outlier in enumerate(state.outlier):
-        if reports.reach[n] and reports.signal[n] == signal:
-            log_ratio += log_outlier_prior(reports, outlier / factor)
-            log_ratio -= log_outlier_prior(reports, outlier)
-    accepted = accept(log_ratio, WALK, work.tally, rng)
-    tuning.walk_step[place] *= adaptation(tuning.gain, accepted, WALK_ACCEPTANCE)
-    if accepted:
-        state.hyper[place] *= factor
-        for n in range(len(state.outlier)):
-            state.outlier[n] /= factor if reports.reach[n] and reports.signal[n] == signal else 1.0
 
 
 @compiled

@@ -25,7 +25,7 @@ from bayes_rt.samplers.latent.sums import (
     set_slopes,
     weighted_sum,
 )
-from bayes_rt.samplers.trend import PAD
+from bayes_rt.samplers.trend import PAD, log_lognormal_prior
 
 
 class Renewals(NamedTuple):
@@ -92,6 +92,31 @@ def log_density(renewals: Renewals, state: State, counts: Floats) -> float:
             total += math.log(jacobian(renewals, counts, infectious, w))
         total += log_normal(misfit, chance + renewals.fixed_variance[w])
     return total
+
+
+@inlined
+def set_surprises(renewals: Renewals, path: Path, counts: Floats, surprises: Floats) -> None:
+    """How far each x lies from ln RΦ."""
+    for w in range(PAD, len(counts) - PAD):
+        if renewals.reach[w]:
+            log_infectiousness = math.log(infectiousness(renewals, counts, w))
+            surprises[w] = log_ratio(renewals, path.log_count[w], log_infectiousness, w)
+            surprises[w] -= path.trend[w] + offset(renewals, path, w)
+
+
+@compiled
+def log_clustering_density(renewals: Renewals, clustering: float, surprises: Floats) -> float:
+    """Of ln k given the path, up to a constant, and with few logarithms."""
+    total, product = log_lognormal_prior(clustering, renewals.clustering_prior), 1.0
+    for w in range(PAD, len(surprises) - PAD):
+        if renewals.reach[w]:
+            chance = math.log1p(clustering / renewals.expected[w])
+            variance = chance + renewals.fixed_variance[w]
+            total -= (surprises[w] + renewals.drift * chance) ** 2 / variance / 2
+            product *= variance
+            if not 1e-100 < product < 1e100:
+                total, product = total - math.log(product) / 2, 1.0
+    return total - math.log(product) / 2
 
 
 @inlined

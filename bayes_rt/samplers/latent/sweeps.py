@@ -10,13 +10,14 @@ from bayes_rt.compiling import cached, compiled
 from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import renewals, reports, shares
-from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry, walk
+from bayes_rt.samplers.latent.hyperparameters import DIRECTIONS, carry
 from bayes_rt.samplers.latent.jumps import LONGEST_JUMP, jump_windows
 from bayes_rt.samplers.latent.linear import linearise, set_chance, set_scales
 from bayes_rt.samplers.latent.splits import split_sums
 from bayes_rt.samplers.latent.state import State, Tuning, Workspace, settle
 from bayes_rt.samplers.latent.tables import confirm, is_held
 from bayes_rt.samplers.latent.target import Target, log_density
+from bayes_rt.samplers.latent.walks import walk
 from bayes_rt.samplers.latent.windows import move_windows
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.trend import PAD, SMOOTHING, copy_window, draw_smoothing, draw_turns

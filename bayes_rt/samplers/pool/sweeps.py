@@ -11,11 +11,11 @@ from bayes_rt.samplers.chain import due, write_statistics
 from bayes_rt.samplers.gaussian import draw_mixing
 from bayes_rt.samplers.latent import sweeps as own
 from bayes_rt.samplers.latent.bends import log_level_density
-from bayes_rt.samplers.latent.hyperparameters import noise_step, walk_noise
 from bayes_rt.samplers.latent.linear import linearise
 from bayes_rt.samplers.latent.reports import log_outlier_prior, variance_of
 from bayes_rt.samplers.latent.sums import log_normal, predictor
 from bayes_rt.samplers.latent.target import log_density
+from bayes_rt.samplers.latent.walks import noise_step, walk_noise
 from bayes_rt.samplers.metropolis import tuning_gain
 from bayes_rt.samplers.pool import deviations
 from bayes_rt.samplers.pool.regions import follow
