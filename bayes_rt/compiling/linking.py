@@ -9,6 +9,9 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NativeLowering
+
+from bayes_rt.compiling.indexing import LoweringWithoutWraparound
 
 
 class _Part(JITCodeLibrary):
@@ -27,3 +30,10 @@ class PartCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Part(self.state.targetctx.codegen(), function.__name__)
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        place = [step for step, _ in pipeline.passes].index(NativeLowering)
+        pipeline.passes[place] = LoweringWithoutWraparound, "lowering"
+        pipeline.finalize()
+        return [pipeline]

@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike
 
 from bayes_rt.common.arrays import Bools, Floats, Ints
 from bayes_rt.compiling import compiled, inlined
+from bayes_rt.compiling.blocks import LANES, load, plus, store, times
 from bayes_rt.compiling.simd import (
     add_multiple,
     add_outer,
@@ -29,6 +30,7 @@ from bayes_rt.compiling.simd import (
     copy,
     dot,
     multiply,
+    multiply_sparse,
     scale_by,
     zero_rows,
 )
@@ -83,7 +85,8 @@ class Band(NamedTuple):
     in_order: Ints  # the rows, step by step
     starts: Ints  # where each step's begin among them
     leaving: Ints  # by direction, step and track: the slot of the unknown that is done with
-    masks: Floats  # by direction and step: 0 at those slots, and 1 elsewhere
+    masks: Floats  # likewise: 0 at that slot and at those of earlier tracks, and 1 elsewhere
+    ones: Floats  # the mask that keeps every slot
     vectors: Floats  # the rows' slopes, then each unknown's `ties`, then zeros
     pending: Ints  # the vectors whose outer products are still to be added to the front
     factors: Floats  # and what each is multiplied by
@@ -131,9 +134,8 @@ def allocate(
     present = np.flatnonzero(rows.terms)
     in_order = present[np.argsort(step[present], kind="stable")]
     leaving = first_slots + np.array([steps[:, None] % depth, (steps[:, None] + 1) % depth])
-    masks = zero_rows(2 * len(steps), width).reshape(2, len(steps), -1)
-    masks[...] = 1
-    np.put_along_axis(masks, leaving, 0, axis=2)
+    masks = zero_rows(leaving.size, width).reshape(*leaving.shape, -1)
+    masks[...] = np.cumprod(np.arange(masks.shape[-1]) != leaving[..., None], axis=2)
     most_pending = np.bincount(step).max() + len(tracks) + coefficients + _AT_ONCE
     vector, product = zero_rows(2, width)
     band = Band(
@@ -148,6 +150,7 @@ def allocate(
         starts=_index(np.searchsorted(step[in_order], np.arange(len(steps) + 1))),
         leaving=_index(leaving),
         masks=masks,
+        ones=np.ones(len(vector)),
         vectors=vectors,
         pending=_index(np.zeros(most_pending)),
         factors=np.zeros(most_pending),
@@ -202,7 +205,7 @@ def slot_of(band: Band, track: int, step: int) -> int:
 def add_to_sum(band: Band, step: int, slopes: Floats, misfit: float, precision: float) -> None:
     """A row whose slopes are by slot."""
     add_outer(band.sums[step, :-1], precision, slopes)
-    add_multiple(band.sums[step, -1], -precision * misfit, slopes)
+    add_multiple(band.sums[step, len(band.matrix)], -precision * misfit, slopes)
 
 
 @compiled
@@ -217,7 +220,7 @@ def change_in_sums(band: Band, move: Floats) -> float:
         for track in range(len(band.depth)):
             front[slot_of(band, track, step)] = move[track * band.length + step]
         multiply(band.sums[step, :-1], 0.5, front, band.product)
-        total += dot(front, band.sums[step, -1]) - dot(front, band.product)
+        total += dot(front, band.sums[step, len(band.matrix)]) - dot(front, band.product)
     return total
 
 
@@ -281,7 +284,7 @@ def factorise(band: Band, window: Window) -> float:
     for turn in range(turns):
         step, pending = step_at(window, turns, turn), 0
         if step < len(band.sums):
-            add_multiple(band.vector, 1.0, band.sums[step, -1])
+            add_multiple(band.vector, 1.0, band.sums[step, len(band.matrix)])
             for slot in range(len(band.matrix)):
                 add_multiple(band.matrix[slot], 1.0, band.sums[step, slot])
         for place in range(band.starts[step], band.starts[step + 1]):
@@ -292,14 +295,16 @@ def factorise(band: Band, window: Window) -> float:
         for track in range(len(band.depth)):
             slot, unknown = _leaving(band, window, step, track)
             if unknown != _HELD:
-                squares -= _eliminate(band, slot, unknown, pending)
+                # On the way back, the masked slots will still hold other unknowns.
+                mask = band.masks[int(window.forwards), step, track]
+                squares -= _eliminate(band, slot, unknown, pending, mask)
                 product, pending = product * band.variance[unknown], pending + 1
         _end_step(band, window, step, pending)
         if not 1e-100 < product < 1e100:
             logarithm, product = logarithm + math.log(product), 1.0
     for index in range(_free_coefficients(band, window)):
         slot, unknown = _coefficient(band, index)
-        squares -= _eliminate(band, slot, unknown, index)
+        squares -= _eliminate(band, slot, unknown, index, band.ones)
         logarithm += math.log(band.variance[unknown])
     return (logarithm + math.log(product) - squares) / 2
 
@@ -327,16 +332,21 @@ def _add_row(band: Band, row: int, pending: int) -> int:
 
 
 @inlined
-def _eliminate(band: Band, slot: int, unknown: int, pending: int) -> float:
+def _eliminate(band: Band, slot: int, unknown: int, pending: int, mask: Floats) -> float:
     """Record its law given the rest, leave one more product pending, and say what it explains."""
-    ties = band.ties[unknown]
-    copy(ties, band.matrix[slot])
+    pull, pivot, first = band.vector[slot], band.matrix[slot, slot], 0
     for index in range(pending):
-        vector = band.vectors[band.pending[index]]
-        add_multiple(ties, band.factors[index] * vector[slot], vector)
-    pull, variance = band.vector[slot], 1 / ties[slot]
+        pivot += band.factors[index] * band.vectors[band.pending[index], slot] ** 2
+    variance = 1 / pivot
+    while first == 0 or first < len(mask):
+        ties = load(band.matrix[slot], first)
+        for index in range(pending):
+            vector = band.vectors[band.pending[index]]
+            ties = plus(ties, band.factors[index] * vector[slot], load(vector, first))
+        store(band.ties[unknown], first, times(load(mask, first), ties))
+        store(band.vector, first, plus(load(band.vector, first), -pull * variance, ties))
+        first += LANES
     band.variance[unknown], band.offset[unknown] = variance, pull * variance
-    add_multiple(band.vector, -pull * variance, ties)
     band.pending[pending], band.factors[pending] = len(band.rows.terms) + unknown, -variance
     return pull * pull * variance
 
@@ -349,16 +359,10 @@ def _end_step(band: Band, window: Window, step: int, pending: int) -> None:
         add_outer(band.matrix, factors[index], vectors[which[index]])
     for index in range(pending, _AT_ONCE):
         which[index] = len(vectors) - 1
-    mask, last = band.masks[int(window.forwards), step], band.leaving[int(window.forwards), step]
+    mask = band.masks[int(window.forwards), step, len(band.depth) - 1]
     three = vectors[which[0]], vectors[which[1]], vectors[which[2]]
     add_outers(band.matrix, (factors[0], factors[1], factors[2]), three, mask)
     scale_by(band.vector, mask)
-    for track in range(len(band.depth)):
-        slot, unknown = _leaving(band, window, step, track)
-        clear(band.matrix[slot])
-        if unknown != _HELD:  # on the way back, these slots will still hold other unknowns
-            for earlier in range(track + 1):
-                band.ties[unknown, last[earlier]] = 0
 
 
 @compiled
@@ -456,10 +460,7 @@ def _restore(band: Band, place: tuple[int, int]) -> None:
 def moments(band: Band, rows: Rows, row: int) -> tuple[float, float]:
     """On the way back, the mean and variance of the misfit of one of this step's rows."""
     slopes = rows.slopes[row]
-    clear(band.product)
-    for term in range(rows.terms[row]):
-        slot = rows.slots[row, term]
-        add_multiple(band.product, slopes[slot], band.matrix[slot])
+    multiply_sparse(band.matrix, slopes, rows.slots[row], rows.terms[row], band.product)
     return rows.misfit[row] + dot(slopes, band.vector), dot(slopes, band.product)
 
 

@@ -195,11 +195,12 @@ def _follow(target: Target, state: State, rows: int, work: Workspace) -> None:
         set_precisions(target.reports, state, first, stop, work)
     if rows & _STEPS:
         shares.set_precisions(target.shares, state, first, stop, work)
+        last = len(state.hyper) - 1
         for elasticity in state.path.elasticity:
             for n in range(len(state.outlier)):
-                change = elasticity - work.hyper[2, -1]
+                change = elasticity - work.hyper[2, last]
                 work.reports.misfit[n] += change * target.reports.testing[n, 0]
-            work.hyper[2, -1] = elasticity
+            work.hyper[2, last] = elasticity
 
 
 @inlined
