@@ -1,4 +1,4 @@
-"""Eight numbers as one value of compiled code, which the processor holds in its vector registers."""
+"""Eight numbers as one value of compiled code, which the processor holds in vector registers."""
 
 from typing import Any
 
