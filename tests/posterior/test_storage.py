@@ -9,11 +9,13 @@ import h5py
 import numpy as np
 import pandas as pd
 import pymc as pm
+import pytensor
 import pytest
 import xarray as xr
 
 import bayes_rt as rt
 from bayes_rt.counts.flags import Flag, notes_of
+from bayes_rt.models.pool import assembly
 from bayes_rt.posterior.format_1 import flags_of
 from bayes_rt.posterior.netcdf import to_netcdf
 from bayes_rt.posterior.result import posterior_of
@@ -23,6 +25,8 @@ from tests.helpers import ERRORS, WAVE, assert_drawn_from_its_model, daily, quic
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 FIXTURES = Path(__file__).parent / "saved"
+POOL = sorted(FIXTURES.glob("format-3-pool-*.nc"))
+ALONE = sorted(set(FIXTURES.glob("*.nc")) - set(POOL))
 UNCERTAIN = rt.SerialInterval.gamma(5, 2, mean_se=0.5, sd_se=0.4)
 
 
@@ -58,7 +62,7 @@ def test_plain_arviz_opens_it(tmp_path, fit):
     assert len(az.summary(opened, var_names="R")) == 16
 
 
-@pytest.mark.parametrize("saved", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("saved", ALONE + POOL, ids=lambda path: path.stem)
 def test_files_of_every_released_format_open_whole(saved):
     fit = rt.load(saved)
     expected = pd.read_csv(
@@ -70,9 +74,22 @@ def test_files_of_every_released_format_open_whole(saved):
     assert fit.project(1)["count_median"].item() > 0
 
 
-@pytest.mark.parametrize("saved", sorted(FIXTURES.glob("*.nc")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("saved", ALONE, ids=lambda path: path.stem)
 def test_an_old_files_model_is_the_one_that_drew_it(saved):
     assert_drawn_from_its_model(rt.load(saved))
+
+
+def test_an_old_pools_model_is_the_one_that_drew_it():
+    regions = {own.region: own for own in (posterior_of(rt.load(path)) for path in POOL)}
+    model = assembly.graph({name: own.ensemble.middle for name, own in regions.items()}, False)
+    logp = model.compile_fn(model.logp(), mode=pytensor.Mode("py", None))
+    draws = {
+        name if name in model.named_vars else f"{region}::{name}": values[0]
+        for region, own in regions.items()
+        for name, values in own.draws.items()
+    }
+    heights = [logp({own.name: draws[own.name][n] for own in model.free_RVs}) for n in range(10)]
+    assert np.ptp(heights - regions["B"].statistics["lp"][0]) < 1e-5
 
 
 def test_there_is_a_file_from_each_pymc_for_the_current_format():
