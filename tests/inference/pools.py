@@ -10,6 +10,7 @@ from bayes_rt.posterior.result import posterior_of
 from bayes_rt.synthetic.regions import courses, regions
 
 QUICK = {"seed": 1, "chains": 2, "draws": 40, "tune": 30, "jobs": 1}
+ENOUGH = QUICK | {"draws": 250, "tune": 100}
 
 
 def simulated(sizes=(20, 60, 200, 600), weeks=12, seed=0, days=7, shared=True):
@@ -40,3 +41,18 @@ def long_table(counts=COUNTS, states="NNSS"):
     table = counts.rename_axis(index="week_end", columns="county").stack().rename("cases")
     table = table.reset_index()
     return table.assign(state=table["county"].map(dict(zip(counts, states, strict=True))))
+
+
+def same(one, other):
+    pd.testing.assert_frame_equal(one.summary(), other.summary(), check_exact=True)
+
+
+def strata():
+    parts = {("N", "0-59"): "A", ("N", "60+"): "B", ("S", "0-59"): "C", ("S", "60+"): "D"}
+    table = pd.DataFrame({key: COUNTS[name] for key, name in parts.items()})
+    for age in ("0-59", "60+"):
+        table["Land", age] = table["N", age] + table["S", age]
+    for state in ("N", "S", "Land"):
+        table[state, "0+"] = table[state, "0-59"] + table[state, "60+"]
+    table = table.rename_axis(index="week_end", columns=["state", "age"])
+    return table.stack([0, 1], future_stack=True).rename("cases").reset_index()
