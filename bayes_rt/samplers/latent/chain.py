@@ -25,17 +25,18 @@ from bayes_rt.samplers.latent.target import Target
 from bayes_rt.samplers.metropolis import MOVES, Tally
 from bayes_rt.samplers.trend import DAMPING, NOISE, PAD, SMOOTHING
 
-_WEEKLY = dict.fromkeys(sweeps.PARTS, 1) | {
+_DELAYED = dict.fromkeys(sweeps.PARTS, 1) | {
     "jump": 2,
     "carry_noise_split": 2,
     "carry_signals": 3,
     "carry_again": 0,
 }
-# Over days, k and s mix soonest, and λ and ρ last, unless a delay hides the daily chance.
-_DAILY = _WEEKLY | {"carry_chance": 2, "carry_chance_split": 4, "carry_again": 1}
+# Unless a delay hides the chance in the true counts, s mixes soonest; over days, λ and ρ mix last.
+_WEEKLY = _DELAYED | {"carry_chance_split": 2}
+_DAILY = _WEEKLY | {"carry_again": 2}
 # Further signals widen the band, so each pass costs several times as much.
 _WITH_SIGNALS = _WEEKLY | dict.fromkeys(("carry_smoothing", "carry_noise", "carry_chance"), 2)
-_WITH_SIGNALS |= {"carry_chance_split": 2, "carry_noise_split": 3}
+_WITH_SIGNALS |= {"carry_noise_split": 3}
 PLACES = {
     "smoothing": SMOOTHING,
     "damping": DAMPING,
@@ -49,7 +50,7 @@ _WINDOW, _RELEASED_NAME = map(STATISTICS.index, ("accept_window", "accept_hamilt
 def schedule_for(days: int, delayed: bool, signals: bool = False) -> Schedule:
     if signals:
         return Schedule(_WITH_SIGNALS, 2)
-    return Schedule(_WEEKLY if days == 7 or delayed else _DAILY, 2)
+    return Schedule(_DELAYED if delayed else _WEEKLY if days == 7 else _DAILY, 2)
 
 
 def sizes_in_memory(target: Target) -> list[int]:
