@@ -9,9 +9,7 @@ import io
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,7 +43,7 @@ def run_fit(regions, jobs, *options, checkout=None):
     costs = {
         "regions": len(regions),
         "jobs": jobs,
-        "options": " ".join(options[len(WINDOW) :]) + "the release" * bool(checkout),
+        "options": " ".join(options[len(WINDOW) :]),
         "seconds": seconds,
         "largest process, MB": peak / 2**20,
     }
@@ -70,7 +68,6 @@ def describe(summary, failures):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--whole-history", action="store_true")
-    arguments.add_argument("--release", help="a checkout of an earlier release, to time beside")
     asked = arguments.parse_args()
     totals = rt.read_counts(public("jhu-cases")).to_frame()["2021-10-29":"2022-04-28"].sum()
     regions = list(totals.index[: 2 if asked.quick else None])
@@ -78,15 +75,9 @@ def main():
         describe(*run_fit(regions, 2, "--draws", "100", "--tune", "50")[1:])
         return
 
-    for checkout in {None, asked.release}:
-        run_fit(regions[:1], 1, *WINDOW, checkout=checkout)  # it compiles
+    run_fit(regions[:1], 1, *WINDOW)  # it compiles
     costs, summary, failures = run_fit(regions, 2, *WINDOW)
     rows = [costs]
-    if asked.release:
-        # At once, on a core each, as a shared machine's speed drifts from one run to the next.
-        with ThreadPoolExecutor(2) as cores:
-            run = partial(cores.submit, run_fit, regions, 1, *WINDOW)
-            rows += [each.result()[0] for each in [run(), run(checkout=asked.release)]]
     if not asked.quick:
         rows += [run_fit(regions[1::4], jobs, *WINDOW, *FIXED)[0] for jobs in (1, 2)]
     print_markdown(pd.DataFrame(rows))

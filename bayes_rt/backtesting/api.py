@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,12 @@ from bayes_rt.counts.dates import DAYS_IN
 from bayes_rt.counts.periods import window_days
 from bayes_rt.errors import ConvergenceWarning, InputError
 from bayes_rt.inference.api import counts_and_settings
-from bayes_rt.inference.parallel.executors import open_workers
+from bayes_rt.inference.parallel.executors import run_tasks
 from bayes_rt.inference.parallel.regions import fit_regions
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
-from bayes_rt.inference.parallel.workers import completed, reason_of
+from bayes_rt.inference.parallel.workers import reason_of
 from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
-from bayes_rt.inference.progress import progress_bar
 from bayes_rt.inference.signals import signals_earlier
 from bayes_rt.inference.threads import cores_for
 from bayes_rt.inference.warming import warm_up
@@ -179,22 +179,14 @@ def _run(
     progress: bool | None,
 ) -> dict[tuple[str, int], Any]:
     """By region and turn, what each said, or why it failed."""
-    cores = min(cores_for(jobs), len(tasks))
-    if cores > 1:
-        warm_up(settings.model, settings.pool)
+    cores, warm = min(cores_for(jobs), len(tasks)), partial(warm_up, settings.model, settings.pool)
     outcomes: dict[tuple[str, int], Said | str] = {}
-    with (
-        progress_bar("Fits", progress, of_tasks=True) as bar,
-        open_workers(cores, None, None) as workers,
-    ):
-        for done, ((task, turn), said) in enumerate(completed(workers, what_was_said, tasks), 1):
-            if isinstance(said, BaseException):
-                said = dict.fromkeys(task.regions, reason_of(said))
-            outcomes |= {
-                (name, turn): worded(own) if isinstance(own, str) else own
-                for name, own in said.items()
-            }
-            bar.show(done / len(tasks), f"{done} of {len(tasks)}")
+    for (task, turn), said in run_tasks(what_was_said, tasks, "Fits", progress, warm, cores):
+        if isinstance(said, BaseException):
+            said = dict.fromkeys(task.regions, reason_of(said))
+        outcomes |= {
+            (name, turn): worded(own) if isinstance(own, str) else own for name, own in said.items()
+        }
     return outcomes
 
 

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -12,10 +13,10 @@ import pandas as pd
 
 from bayes_rt.counts import Counts
 from bayes_rt.errors import ConvergenceWarning, InputError
-from bayes_rt.inference.parallel.executors import open_workers
+from bayes_rt.inference.parallel.executors import run_tasks
 from bayes_rt.inference.parallel.folder import begin, finish, save, saved_path
 from bayes_rt.inference.parallel.tasks import Task, tasks_of
-from bayes_rt.inference.parallel.workers import completed, reason_of
+from bayes_rt.inference.parallel.workers import reason_of
 from bayes_rt.inference.pipeline import check_window
 from bayes_rt.inference.pools.grouping import totals_of
 from bayes_rt.inference.pools.pipeline import Outcome
@@ -187,23 +188,19 @@ class Batch:
         cores = jobs // processes if here else 1
         alone = here and len(tasks if pools else self.regions) == 1
         label = "Pools" if pools else "Regions"
-        if scheduler is None and processes > 1:
-            warm_up(self.settings.model, pools)
         # If each task takes long, the first says so before any has finished.
-        arguments = (
+        arguments = [
             (task, (task, cores, self._folder is not None, task is tasks[0] and progress, alone))
             for task in tasks
-        )
-        with (
-            open_workers(processes, executor, scheduler) as workers,
-            progress_bar(label, not alone and progress, of_tasks=True) as bar,
+        ]
+        shown, warm = not alone and progress, partial(warm_up, self.settings.model, pools)
+        for task, result in run_tasks(
+            fit_task, arguments, label, shown, warm, processes, executor, scheduler
         ):
-            for done, (task, result) in enumerate(completed(workers, fit_task, arguments), 1):
-                bar.show(done / len(tasks), f"{done} of {len(tasks)} done")
-                if isinstance(result, BaseException):
-                    self.fail(dict.fromkeys(task.regions, result))
-                else:
-                    yield from self._finished(*result)
+            if isinstance(result, BaseException):
+                self.fail(dict.fromkeys(task.regions, result))
+            else:
+                yield from self._finished(*result)
 
     def _finished(self, outcome: Outcome, file: bytes) -> Iterator[tuple[Posterior, bool]]:
         self.fail(outcome.refused)

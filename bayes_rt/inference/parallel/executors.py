@@ -4,17 +4,42 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from importlib import import_module
 from typing import Any
 
 from bayes_rt.common.process import collect_seldom
-from bayes_rt.inference.parallel.workers import Workers
+from bayes_rt.inference.parallel.workers import Name, Workers, completed
+from bayes_rt.inference.progress import progress_bar
 
 # Each worker has a core to itself.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_ON_WINDOWS = 60  # it cannot wait on more processes
+
+
+def run_tasks(
+    function: Callable[..., Any],
+    tasks: Sequence[tuple[Name, tuple[Any, ...]]],
+    label: str,
+    progress: bool | None,
+    warm_up: Callable[[], None],
+    jobs: int,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+) -> Iterator[tuple[Name, Any]]:
+    """What `completed` yields, under a bar. `warm_up` compiles once what each worker would."""
+    with open_workers(jobs, executor, scheduler) as workers:
+        if jobs > 1 and executor is not None:
+            warm_up()
+        elif jobs > 1 and scheduler is None:
+            # This process need not load the kernel. If it fails, each task will say why.
+            list(completed(workers, warm_up, [(None, ())]))
+        with progress_bar(label, progress, of_tasks=True) as bar:
+            for done, outcome in enumerate(completed(workers, function, tasks), 1):
+                bar.show(done / len(tasks), f"{done} of {len(tasks)} done")
+                yield outcome
 
 
 def open_workers(
@@ -79,3 +104,4 @@ def _begin_work(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
     collect_seldom()
+    import_module("bayes_rt.inference.pipeline")  # while another worker warms up
