@@ -5,7 +5,7 @@ import pytest
 
 import bayes_rt as rt
 from bayes_rt.synthetic import coverage, interval_score
-from tests.helpers import daily, epidemic, quick_fit
+from tests.helpers import assert_drawn_from_its_model, daily, epidemic, quick_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_rt.ConvergenceWarning")
 DELAY = rt.Delay.gamma(6, 3)
@@ -34,6 +34,15 @@ def test_the_prior_is_the_steadier_the_more_a_delay_blurs():
     assert undelayed == pytest.approx(200 * np.log(2)) == prior_median(4, None)
     assert prior_median(300, rt.Delay.from_weights([0, 0, 1])) == pytest.approx(undelayed)
     assert undelayed < prior_median(300, rt.Delay.gamma(2, 1)) < prior_median(300)
+
+
+@pytest.mark.pymc
+def test_the_delayed_prior_is_the_same_in_pymc_and_keeps_its_names():
+    fit = quick_fit(daily([300] * 28), delay=DELAY, period="day", draws=10, tune=0)
+    assert fit.priors.loc["damping", "median"] == pytest.approx(0.5**0.5)
+    assert_drawn_from_its_model(fit)
+    assert "damping_interval__" in [each.name for each in fit.model.value_vars]
+    assert len(rt.BlockGibbs(model=fit.model).vars) == len(fit.model.free_RVs)
 
 
 def test_whole_paths_are_accepted_though_a_delay_hides_their_chance():

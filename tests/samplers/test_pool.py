@@ -34,6 +34,10 @@ def with_weekend_sums():
 CASES = {
     "every part": (AWKWARD, EVERY_PART),
     "a delay": (COUNTS.iloc[:8, 1:], {"delay": rt.Delay.gamma(6, 3)}),
+    "days, with a delay": (
+        simulated((700, 1400), weeks=3, days=1).counts,
+        {"period": "day", "delay": rt.Delay.gamma(6, 3)},
+    ),
     "days, with sums": (with_weekend_sums(), {"period": "day", "holidays": "none"}),
 }
 

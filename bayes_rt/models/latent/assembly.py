@@ -61,7 +61,7 @@ def assemble(
         smoothing_prior=smoothing_prior,
         lags=weights,
         infectors=curve[: len(curve) - len(epidemic.ends) + kept[-1] + 1].ravel(),
-        trend=Trend.of(renewal.restarts, smoothing_prior, interval, epidemic.days),
+        trend=Trend.of(renewal.restarts, smoothing_prior, interval, epidemic.days, epidemic.delay),
         effects=Effects.of(epidemic, layout, guess),
         renewal=renewal,
         observation=observation,

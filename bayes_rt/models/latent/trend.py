@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -16,10 +17,21 @@ from bayes_rt.samplers.latent import Bends
 
 # By the days in a period. A day's bend is tiny unless R turns at once, so it needs long tails.
 _SMOOTHING_MEAN = {7: 70.0, 1: 200.0}  # for COVID-19
-_TURN_PRIOR = {7: (2.0, 2.0), 1: (1.5, 1.5)}
-_DELAYED_SHAPE, _DELAYED_FACTOR = 0.5, 15.0  # λ's shape, and the factor on its mean
+_TURN = {7: 2.0, 1: 1.5}  # ψ's shape and rate
+# By day with a wide delay: a factor on λ's mean, ψ's shape and rate, and ρ's first shape.
+_DELAYED_FACTOR, _DELAYED_TURN, _DELAYED_DAMPING = 28.0, 1.2, 2.0
 _WIDE_DELAY = 2.5  # its sd in days, from which those hold in full
 _MANY_A_DAY = 100.0
+
+
+def _blur(days: int, delay: Floats) -> float:
+    """From 0 to 1: how far a delay hides R's quick swings from a fit by day.
+
+    The prior alone would then make the intervals wide, so it is steadier. Without a delay they are
+    narrow, and a steadier prior would leave those swings outside them.
+    """
+    sd = math.sqrt(np.cov(np.arange(len(delay)), aweights=delay, ddof=0))
+    return min(sd / _WIDE_DELAY, 1.0) * (days == 1)
 
 
 def smoothing_prior(
@@ -27,15 +39,11 @@ def smoothing_prior(
 ) -> tuple[float, float]:
     """λ's shape and mean. The shorter the interval, the further a change in R moves the counts.
 
-    By day, a delay hides R's quick swings, and the prior alone would make the intervals wide.
-    Without one they are narrow, and a steadier prior would leave those swings outside them.
     A few cases a day could not overturn a prior that holds R as steady as that for many does.
     """
-    sd = math.sqrt(np.cov(np.arange(len(delay)), aweights=delay, ddof=0))
-    delayed = min(sd / _WIDE_DELAY, 1.0) * (days == 1)
     share = np.clip(count / _MANY_A_DAY, 1 / _MANY_A_DAY, 1)
     mean = _SMOOTHING_MEAN[days] * math.sqrt(COVID_19.mean / interval.mean)
-    return _DELAYED_SHAPE**delayed, mean * (_DELAYED_FACTOR * math.sqrt(share)) ** delayed
+    return 1.0, mean * (_DELAYED_FACTOR * math.sqrt(share)) ** _blur(days, delay)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +58,17 @@ class Trend:
 
     @classmethod
     def of(
-        cls, restarts: Bools, smoothing: tuple[float, float], interval: SerialInterval, days: int
+        cls,
+        restarts: Bools,
+        smoothing: tuple[float, float],
+        interval: SerialInterval,
+        days: int,
+        delay: Floats,
     ) -> Self:
         first_sd = min(math.sqrt(interval.mean / COVID_19.mean), 1.0)
-        return cls(restarts, smoothing, _TURN_PRIOR[days], first_sd=first_sd)
+        blur = _blur(days, delay)
+        turn = (1 - blur) * _TURN[days] + blur * _DELAYED_TURN
+        return cls(restarts, smoothing, (turn, turn), (_DELAYED_DAMPING**blur, 1.0), first_sd)
 
     def term(
         self, offset: Any, rate: Any = 1.0, prefix: str = "", own: Own = USUAL, **free: Any
@@ -68,10 +83,11 @@ class Trend:
         rate = rate * declared(
             own, pm.Gamma, f"{prefix}turn_scale", *self.turn_prior, dims=time, **free
         )
-        if self.damping_prior == (1, 1):  # users' programs know this one's transformed name
+        if self.damping_prior == (1, 1):
             damping = declared(own, pm.Uniform, f"{prefix}damping", 0, 1, **free)
-        else:
-            damping = declared(own, pm.Beta, f"{prefix}damping", *self.damping_prior, **free)
+        else:  # users' programs know the uniform one's transformed name
+            beta = partial(pm.Beta, default_transform=pm.distributions.transforms.Interval(0, 1))
+            damping = declared(own, beta, f"{prefix}damping", *self.damping_prior, **free)
         return positive_path(
             *(f"{prefix}R", rate, damping, offset),
             signature="(n),(),(n)->(n)",
