@@ -19,7 +19,7 @@ from bayes_rt.samplers.latent import Bends
 _SMOOTHING_MEAN = {7: 70.0, 1: 200.0}  # for COVID-19
 _TURN = {7: 2.0, 1: 1.5}  # ψ's shape and rate
 # By day with a wide delay: a factor on λ's mean, ψ's shape and rate, and ρ's first shape.
-_DELAYED_FACTOR, _DELAYED_TURN, _DELAYED_DAMPING = 28.0, 1.2, 2.0
+_DELAYED_FACTOR, _DELAYED_TURN, _DELAYED_DAMPING = 35.0, 1.2, 2.0
 _WIDE_DELAY = 2.5  # its sd in days, from which those hold in full
 _MANY_A_DAY = 100.0
 
