@@ -74,7 +74,7 @@ def sample_until_converged(
             run.sample(tune, draws, sweeps, partial(report, n), threads)
             for n, run in enumerate(runs)
         ]
-        return (_join(kind, axis=0) for kind in zip(*parts, strict=True))
+        return (_join(kind) for kind in zip(*parts, strict=True))
 
     draws, statistics = sample(tune, kept, sweeps := usual)
     while True:
@@ -92,10 +92,9 @@ def sample_until_converged(
             return Sample(draws, statistics, mixing, sweeps)
         sweeps, more = extension(kept, usual * length, factor)
         length *= factor
-        draws, statistics = (
-            _join([{name: thinned(own, kept - more) for name, own in old.items()}, new], axis=1)
-            for old, new in zip((draws, statistics), sample(0, more, sweeps), strict=True)
-        )
+        for old, new in zip((draws, statistics), sample(0, more, sweeps), strict=True):
+            for name, own in old.items():  # one at a time, to save memory
+                old[name] = np.concatenate([thinned(own, kept - more), new.pop(name)], axis=1)
 
 
 def shortfall(mixing: pd.DataFrame) -> float:
@@ -204,5 +203,6 @@ def batches(
             yield Drawn(slice(start, start + size), size, *found)
 
 
-def _join(parts: Sequence[Draws], axis: int) -> Draws:
-    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}
+def _join(parts: Sequence[Draws]) -> Draws:
+    """It empties the parts as it goes, so that the draws are never held twice."""
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}

@@ -17,7 +17,7 @@ from bayes_rt.posterior.record import Posterior
 
 MOST_R_HAT, LEAST_ESS = 1.01, 400
 _MEASURES = ["r_hat", "ess_bulk", "ess_tail"]
-_VALUES_AT_ONCE = 100_000  # so many stay in the processor's cache
+_VALUES_AT_ONCE = 50_000  # so many stay in the processor's cache
 _MOVED_BY = {
     "accept_pgdual": ("R",),
     "accept_hamiltonian": ("R", "true_count", "earlier_scale"),
