@@ -63,7 +63,7 @@ def test_no_chain_runs_off_to_a_clustering_that_it_cannot_leave():
 @pytest.mark.parametrize(("before", "after", "most"), [(1.0, 1.0, 0.2), (1.35, 0.8, 0.55)])
 def test_calm_series_are_sharp_and_steps_are_covered(before, after, most):
     rng, R, ends = np.random.default_rng(1), np.where(np.arange(95) < 55, before, after), []
-    for _ in range(8):
+    for _ in range(24):  # a calm series scores about 0.17, with an sd of 0.04
         counts = reported(R, rng, 200 / before**4)
         table = quick_fit(counts, delay=DELAY, **SHORT).summary().set_index("end")
         ends.append(np.c_[R[-56:], table.loc[counts.index[-56:], ["lower", "upper"]]])
