@@ -34,9 +34,13 @@ def write_hub(folder, rng):
     weeks = pd.date_range("2025-06-07", "2026-01-31", freq="7D")
     counts = _waves(["01", "02", "50"], weeks, rng) // [1, 10, 20]
     counts = counts.assign(US=counts.sum(axis=1)).unstack().rename_axis(["location", "date"])
-    counts.rename("value").to_csv(folder / "target-hospital-admissions.csv")
+    names = {"US": "US", "01": "Alabama", "02": "Alaska", "50": "Vermont"}
+    table = counts.rename("value").reset_index()
+    table.insert(1, "location_name", table["location"].map(names))
+    table.to_csv(folder / "target-hospital-admissions.csv", index=False)
     people = {
-        "location": ["US", "01", "02", "50"],
+        "location": list(names),
+        "location_name": list(names.values()),
         "population": [6_400_000, 5_000_000, 750_000, 650_000],
     }
     pd.DataFrame(people).to_csv(folder / "locations.csv", index=False)
